@@ -1,0 +1,1 @@
+"""High-resolution P-P and P-SV images from four-component ocean-bottom recordings."""

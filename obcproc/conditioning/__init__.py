@@ -1,0 +1,1 @@
+"""Geometry, orientation, wiring and bad traces."""

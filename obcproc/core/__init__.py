@@ -1,0 +1,1 @@
+"""The data that every stage shares, errors, and small signal tools."""

@@ -1,0 +1,81 @@
+"""One station's recordings, and where they were made."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+
+Component = Literal["p", "z", "x", "y"]
+COMPONENTS: tuple[Component, ...] = ("p", "z", "x", "y")
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A receiver on the seafloor and its shots, in metres on a flat map. Depths are below the sea surface."""
+
+    receiver_xy_m: Array
+    """Shape (2,)."""
+    source_xy_m: Array
+    """Shape (shots, 2)."""
+    water_depth_m: float
+    """At the receiver. NaN where no header gives it."""
+    source_depth_m: float
+    """NaN where no header gives it."""
+
+    @property
+    def to_source_m(self) -> Array:
+        """The vector from the receiver to each shot."""
+        return np.asarray(self.source_xy_m - self.receiver_xy_m)
+
+    @property
+    def range_m(self) -> Array:
+        """The horizontal distance to each shot."""
+        return np.asarray(np.hypot(*self.to_source_m.T))
+
+    def select(self, shots: Array) -> Self:
+        """Keep the shots that an index or a mask names."""
+        return replace(self, source_xy_m=self.source_xy_m[shots])
+
+
+@dataclass(frozen=True)
+class Gather:
+    """A common-receiver gather. Row i of every component is the shot at `geometry.source_xy_m[i]`.
+
+    Components are float32, shaped (shots, samples), or None where the station has no such sensor.
+    A trace that was not delivered is all zeros.
+    """
+
+    geometry: Geometry
+    interval_s: float
+    start_s: float
+    """The time of the first sample after the shot."""
+    p: Array | None = None
+    z: Array | None = None
+    x: Array | None = None
+    y: Array | None = None
+    radial: bool = False
+    """Whether X and Y are radial and transverse, rather than along two fixed axes."""
+
+    @property
+    def components(self) -> dict[Component, Array]:
+        """The components that the station has."""
+        return {name: traces for name in COMPONENTS if (traces := getattr(self, name)) is not None}
+
+    @property
+    def sample_count(self) -> int:
+        return int(next(iter(self.components.values())).shape[1])
+
+    @property
+    def time_s(self) -> Array:
+        return np.asarray(self.start_s + self.interval_s * np.arange(self.sample_count))
+
+    def with_components(self, components: dict[Component, Array]) -> Self:
+        """The same gather with these components and no others."""
+        return replace(self, p=components.get("p"), z=components.get("z"), x=components.get("x"), y=components.get("y"))
+
+    def select(self, shots: Array) -> Self:
+        """Keep the shots that an index or a mask names."""
+        kept = self.with_components({name: traces[shots] for name, traces in self.components.items()})
+        return replace(kept, geometry=self.geometry.select(shots))

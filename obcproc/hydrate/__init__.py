@@ -1,0 +1,1 @@
+"""The stability zone, saturation and volumes in place."""

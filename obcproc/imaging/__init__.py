@@ -1,0 +1,1 @@
+"""Rays, moveout, depth-point offsets and stitching."""

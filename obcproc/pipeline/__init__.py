@@ -1,0 +1,1 @@
+"""Settings, the passes over a line, and their execution on Dask."""

@@ -1,0 +1,1 @@
+"""What users write in YAML files, checked before any work starts."""

@@ -1,0 +1,21 @@
+"""What every section of a settings file has in common."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+
+
+class Settings(BaseModel):
+    """A section of a YAML file. The docstring under each key is its entry in the manual."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
+
+
+def _beside_the_yaml(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path.cwd())
+    return folder / path.expanduser()
+
+
+YamlPath = Annotated[Path, AfterValidator(_beside_the_yaml)]
+"""A path that is relative to the YAML file, whose folder comes in the validation context."""

@@ -1,0 +1,1 @@
+"""Elastic and electrical models of hydrate-bearing sediment."""

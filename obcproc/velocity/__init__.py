@@ -1,0 +1,1 @@
+"""Picking, layer fitting, and registration of P-SV to P-P."""
