@@ -1,0 +1,180 @@
+"""Output that appears whole or not at all."""
+
+import errno
+import filecmp
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from obcproc.core.errors import InputError
+
+_LOCK = ".obcproc-lock"
+_STAGING = ".obcproc-staging"
+_EARLIER = ".obcproc-earlier"
+
+
+@contextmanager
+def replacing(path: Path | str) -> Iterator[Path]:
+    """Yield a hidden path beside `path`, with the same suffix, which takes its place if the block succeeds."""
+    path = Path(path)
+    partial = path.with_name(f".partial-{secrets.token_hex(6)}{path.suffix}")
+    with _in_one_line(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.touch(exist_ok=False)
+    try:
+        with _in_one_line(path, only_if_full=True):
+            yield partial
+        with _in_one_line(path):
+            _flush(partial)
+            partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def staged_folder(
+    folder: Path | str,
+    owned: Iterable[str],
+    keep: Iterable[Path | str] = (),
+    warn: Callable[[str], object] | None = None,
+) -> Iterator[Path]:
+    """Lock `folder`, and yield a hidden folder in it whose files all take their final names if the block succeeds.
+
+    Earlier files that match a glob in `owned`, and were not written this time, are then removed. A file in `keep` is
+    never removed or overwritten: a different result of the same name is saved as `NAME.new.EXT`, and `warn` is told.
+    """
+    folder = Path(folder)
+    staging = folder / _STAGING
+    with _locked(folder):
+        with _in_one_line(folder):
+            # With the lock held, anything here was left by a run that was killed.
+            _restore_earlier(folder)
+            shutil.rmtree(staging, ignore_errors=True)
+            staging.mkdir()
+        try:
+            with _in_one_line(folder, only_if_full=True):
+                yield staging
+            with _in_one_line(folder):
+                notes = _publish(folder, list(owned), {_identity(Path(path)) for path in keep} - {None})
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+    if warn:
+        for note in notes:
+            warn(note)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system frees this lock when its process dies, so a killed run never blocks the next."""
+    import filelock  # slow to import, and only runs need it
+
+    lock = filelock.FileLock(folder / _LOCK, timeout=0)
+    with _in_one_line(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(f"{folder}: another run is writing here. Wait for it, or choose another folder.") from None
+        except NotImplementedError:
+            raise InputError(f"{folder}: this file system has no locks. Choose a folder on another.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _publish(folder: Path, owned: list[str], kept: set[tuple[int, int] | None]) -> list[str]:
+    staging = folder / _STAGING
+    moves, notes = {}, []
+    for source in _files_in(staging):
+        target = wanted = folder / source.relative_to(staging)
+        if _identity(target) in kept and filecmp.cmp(source, target, shallow=False):
+            continue
+        while _identity(target) in kept:
+            target = _beside(target)
+        if target != wanted:
+            notes.append(f"{wanted} is an input, so it was left as it is. This run's version is {target.name}.")
+        if target.is_dir():
+            raise InputError(f"{target}: a folder has the name of this result. Move it, or choose another folder.")
+        _flush(source)
+        moves[source] = target
+    patterns = owned + [str(_beside(Path(pattern))) for pattern in owned if Path(pattern).suffix]
+    matches = {path for pattern in patterns for path in folder.glob(pattern)}
+    visible = {path for path in matches if not any(part.startswith(".") for part in path.relative_to(folder).parts)}
+    earlier = [path for path in visible | {*moves.values()} if path.is_file() and _identity(path) not in kept]
+    _swap(folder, sorted(earlier), moves)
+    return notes
+
+
+def _swap(folder: Path, earlier: list[Path], moves: dict[Path, Path]) -> None:
+    """Set every earlier result aside before any new one comes in, so that the two never mix and can be swapped back."""
+    aside, arrived = folder / _EARLIER, []
+    try:
+        aside.mkdir()
+        for path in earlier:
+            _move(path, aside / path.relative_to(folder))
+        for source, target in moves.items():
+            arrived.append(target)
+            _move(source, target)
+    except BaseException:
+        for target in arrived:
+            with suppress(OSError):
+                target.unlink()
+        _restore_earlier(folder)
+        raise
+    # One rename settles it: from here the earlier results are rubbish, and go with the staging folder.
+    aside.replace(folder / _STAGING / _EARLIER)
+
+
+def _restore_earlier(folder: Path) -> None:
+    aside = folder / _EARLIER
+    if aside.is_dir():
+        for path in _files_in(aside):
+            _move(path, folder / path.relative_to(aside))
+        shutil.rmtree(aside)
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f"{path.stem}.new{path.suffix}")
+
+
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if path.is_symlink() or path.is_file())
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.replace(target)
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """The same for every name of one file: through links, `..`, or another case of letters."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _flush(path: Path) -> None:
+    """Without this, a power cut could keep the rename and lose the contents."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _in_one_line(path: Path, *, only_if_full: bool = False) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise InputError(f"{path}: the disk is full. Free some space, or choose another folder.") from None
+        if only_if_full:
+            raise
+        reason = "a file is in the way" if error.errno in (errno.EEXIST, errno.ENOTDIR) else error.strerror
+        raise InputError(
+            f"{path}: cannot be written ({reason}). Close any program that has it open, or choose another folder."
+        ) from None

@@ -1,0 +1,104 @@
+"""Text files, however they were saved."""
+
+import codecs
+import locale
+import re
+from pathlib import Path
+
+from obcproc.core.errors import InputError
+
+MAX_TEXT_BYTES = 200_000_000
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word document",
+    b"\x1f\x8b": "compressed with gzip",
+    b"%PDF-": "a PDF document",
+    b"{\\rtf": "a rich-text document",
+}
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def read_text(path: Path | str, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    """The file's text, with no byte-order mark and with "\\n" at the end of each line."""
+    raw = _read_bytes(Path(path), max_bytes)
+    for signature, kind in _NOT_TEXT.items():
+        if raw.startswith(signature):
+            raise InputError(f"{path}: this is {kind}, not plain text. Save it as plain text (a table as CSV).")
+    try:
+        text = _decode(raw)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}: the text is not valid {error.encoding} at byte {error.start:,}. Save it again as UTF-8."
+        ) from None
+    # Files that were joined hold a mark at each join, and DOS programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if _CONTROL.search(text):
+        raise InputError(f"{path}: this is not a text file: it holds binary data. Check that it is the right file.")
+    return re.sub(r"\r{1,2}\n|\r", "\n", text)
+
+
+def _read_bytes(path: Path, max_bytes: int) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Name a file.")
+        if path.stat().st_size <= max_bytes:
+            with path.open("rb") as file:
+                # A pipe has no size, so the read is bounded too.
+                raw = file.read(max_bytes + 1)
+            if len(raw) <= max_bytes:
+                return raw
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
+    raise InputError(f"{path}: the file is over the limit of {max_bytes / 1e6:g} MB. Check that it is the right file.")
+
+
+def _decode(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding)
+    # In UTF-16 every digit, space and line end has a zero byte, always on the same side.
+    head = raw[:4096].rstrip(b"\0")
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if len(raw) % 2 == 0 and max(even, odd) > max(len(head) / 8, 4 * min(even, odd)):
+        return raw.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
+    raw = raw.removeprefix(codecs.BOM_UTF8)
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return _decode_code_page(raw)
+
+
+def _decode_code_page(raw: bytes) -> str:
+    """Nothing in a file names its code page, but digits and keys are the same in all: only names are at stake."""
+    for encoding in (locale.getencoding(), _other_script(raw), "cp1252"):
+        try:
+            if encoding:
+                return raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return raw.decode("latin-1")
+
+
+def _other_script(raw: bytes) -> str | None:
+    """The code page of text that is not in Latin letters.
+
+    Accents come one or two at a time, and on so few a detector is more often wrong than Western European is.
+    """
+    lines = [line for line in raw[:1_000_000].splitlines() if re.search(rb"[\x80-\xff]{4}", line)]
+    if not lines:
+        return None
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    best = from_bytes(b"\n".join(lines), cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else None
