@@ -2,8 +2,11 @@
 
 import csv
 import re
+from bisect import bisect_left
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from obcproc.io.table_numbers import is_number
 
@@ -12,9 +15,13 @@ WHITESPACE = " "
 
 _DELIMITERS = ("\t", ";", ",", "|", WHITESPACE)
 _ROWS_TRIED = 30
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_FITS = 100
+_MAX_LINES_IN_A_CELL = 50
+_OPEN_CELL = re.compile(r'(^|[,;\t])"([^"]|"")*$')
+_BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # but #N/A and #DIV/0! are a spreadsheet's cells
+_NO_NAMES = {"", "n_a", "na", "nan", "null"}
 _UNIT = re.compile(
     r"[kcm]?m|met(er|re)s?|f(ee)?t|f|in|inch(es)?|[mf]b(sf|rf|sl)|[muµμ]?s(ec)?|ohm.{0,3}|[ωΩ].{0,2}|g?api|%|pu|frac\w*"
     r"|dec|deg\w*|°\w?|[km]?pa|psi|ppm|mv|cps|unitless|none|-+|(?!n/a)[\wµμ]{1,6}/[\w^³-]{1,4}",
@@ -40,7 +47,7 @@ def name_key(name: str) -> str:
 
 def name_and_unit(heading: str) -> tuple[str, str]:
     match = _BRACKETED.fullmatch(heading)
-    return (match[1], match[2].strip()) if match and match[1] else (heading, "")
+    return (match[1].strip(), match[2].strip()) if match and match[1] else (heading, "")
 
 
 def is_filler(line: str) -> bool:
@@ -48,54 +55,90 @@ def is_filler(line: str) -> bool:
     return not line.strip(' \t\xa0\f,;|"-=_+:') or bool(_COMMENT.match(line))
 
 
+def join_broken_cells(lines: list[str]) -> list[str]:
+    """Put a quoted cell that holds line breaks on one line. Blank lines replace the rest, to keep the count."""
+    lines = list(lines)
+    for index, line in enumerate(lines):
+        if line.count('"') % 2 == 0 or not _OPEN_CELL.search(line):
+            continue
+        for end in range(index + 1, min(index + _MAX_LINES_IN_A_CELL, len(lines))):
+            quoted, quote, after = lines[end].replace('""', "").partition('"')
+            if sum(is_number(cell.strip()) for cell in re.split("[,;\t]", quoted)) > 1:
+                break  # a row of the table: the quote was a ditto mark or a slip, and must not swallow it
+            if quote and after[:1] in ",;\t":
+                lines[index : end + 1] = [""] * (end - index) + [" ".join(lines[index : end + 1])]
+            if quote:
+                break
+    return lines
+
+
 def split(line: str, delimiter: str) -> list[str]:
     """One line's cells. A quote that is never closed is only a character."""
     if delimiter == WHITESPACE:
         return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
-    cells = quoted_cells(line, delimiter) if '"' in line else None
-    return [cell.strip() for cell in line.split(delimiter)] if cells is None else cells
-
-
-def quoted_cells(text: str, delimiter: str) -> list[str] | None:
-    """The cells of one record, or None if it ends inside quotes."""
-    try:
-        # An open quote swallows the line after it, so a second record shows that all were closed.
-        records = list(csv.reader([text, "end"], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return None
-    return [cell.strip() for cell in records[0]] if len(records) == 2 else None
+    cells = line.split(delimiter)
+    if '"' in line:
+        with suppress(csv.Error):
+            # An open quote swallows the line after it, so a second record shows that all were closed.
+            records = list(csv.reader([line, "end"], delimiter=delimiter, skipinitialspace=True))
+            cells = records[0] if len(records) == 2 else cells
+    return [cell.strip() for cell in cells]
 
 
 def find_layout(lines: list[str], expected: Collection[str]) -> Layout | None:
     """The header and delimiter that give the most expected names and, after that, the most numbers below them."""
     wanted = {name_key(name) for name in expected}
-    best, best_score = None, (0, 0, 0)
+    lines = lines[: MAX_PREAMBLE_LINES + 4 * _ROWS_TRIED]
+    content = [index for index, line in enumerate(lines) if not is_filler(line)]
+    trials = []
     for delimiter in _DELIMITERS:
-        rows = [split(line, delimiter) for line in lines[: MAX_PREAMBLE_LINES + 4 * _ROWS_TRIED]]
+        rows = [split(lines[index], delimiter) for index in content]
         numbers = [sum(map(is_number, row)) for row in rows]
-        content = [index for index in range(len(rows)) if not is_filler(lines[index])]
         for layout in _candidates(lines, content, delimiter):
-            below = [index for index in content if index >= layout.body_index][:_ROWS_TRIED]
-            count = _numbers_below([(rows[index], numbers[index]) for index in below], len(layout.headings))
+            first = bisect_left(content, layout.body_index)
+            below = slice(first, first + _ROWS_TRIED)
+            count = _numbers_below(rows[below], numbers[below], len(layout.headings))
             named = len(wanted & _keys(layout))
-            if below and not count:
-                # Words above words: a title, unless it names what is wanted and no line with numbers below does.
-                score = (named, 0, 0) if named > 1 else best_score
-            else:
-                score = (named, count, _closeness(layout, lines))
-            if score[:2] > (0, 0) and score > best_score:
-                best, best_score = layout, score
-    return best
+            # Words above words are a title, unless they name what is wanted.
+            if count or named > 1:
+                is_live = not _COMMENT.match(lines[layout.header_index])
+                tops_numbers = count >= _FITS and 2 * numbers[first] > sum(map(bool, rows[first]))
+                trials.append(_Trial(named, count, is_live, layout.header_index, tops_numbers, layout))
+    if not trials:
+        return None
+    best = max(trials, key=lambda trial: trial[:4])
+    return next((trial for trial in trials if _same_table(trial, best, lines)), best).layout
+
+
+class _Trial(NamedTuple):
+    """A possible header. Of two that fit equally, one that is not a comment wins, and then the lower."""
+
+    named: int
+    numbers: int
+    is_live: bool
+    header_index: int
+    tops_numbers: bool
+    layout: Layout
+
+
+def _same_table(upper: _Trial, lower: _Trial, lines: list[str]) -> bool:
+    """Whether `lower` is only a remark or a repeated header among the rows of `upper`, which must not be lost."""
+    between = lines[upper.layout.body_index : lower.header_index]
+    if upper.layout.delimiter != lower.layout.delimiter or all(map(is_filler, between)) or upper.named < lower.named:
+        return False
+    if upper.numbers and (upper.named > 1 or _keys(upper.layout) == _keys(lower.layout)):
+        return True
+    return upper.tops_numbers and (upper.named > 0 or not any(map(is_filler, between)))
 
 
 def _candidates(lines: list[str], content: list[int], delimiter: str) -> Iterator[Layout]:
     for index, line in enumerate(lines[: MAX_PREAMBLE_LINES + 1]):
         headings = _headings(line, delimiter)
-        filled = [heading for heading in headings if heading]
+        filled = [heading for heading in headings if name_key(heading) not in _NO_NAMES]
         if len(filled) < 2 or 2 * sum(map(is_number, filled)) >= len(filled) or _are_units(filled):
             continue
         # NumPy and GMT write names and units as comments.
-        following = index + 1 if _COMMENT.match(line) else next((i for i in content if i > index), len(lines))
+        following = index + 1 if _COMMENT.match(line) else [*content, len(lines)][bisect_left(content, index + 1)]
         units = _headings(lines[following], delimiter) if following < len(lines) else []
         if _are_units(units):
             units = [unit.strip("()[] ") for unit in units]
@@ -107,11 +150,12 @@ def _candidates(lines: list[str], content: list[int], delimiter: str) -> Iterato
 
 def _headings(line: str, delimiter: str) -> list[str]:
     cells = split(re.sub(r"^ *#+ *", "", line), delimiter)
-    if delimiter != WHITESPACE or not cells or cells[0].startswith(("(", "[")):
+    if delimiter != WHITESPACE:
         return cells
     headings: list[str] = []
     for cell in cells:  # `Depth (m)` and `Res (ohm m)` are one heading each
-        if headings and (cell.startswith(("(", "[")) or re.search(r"[(\[][^)\]]*$", headings[-1])):
+        follows_a_name = headings and cell.startswith(("(", "[")) and not headings[-1].startswith(("(", "["))
+        if follows_a_name or (headings and re.search(r"[(\[][^)\]]{0,20}$", headings[-1])):
             headings[-1] += " " + cell
         else:
             headings.append(cell)
@@ -130,17 +174,12 @@ def _keys(layout: Layout) -> set[str]:
     return {name_key(name) for name in (*layout.headings, *bare, *with_units)}
 
 
-def _numbers_below(rows: list[tuple[list[str], int]], width: int) -> int:
+def _numbers_below(rows: list[list[str]], numbers_in_row: list[int], width: int) -> int:
     """How many numbers stand under a header before the next line of words. Rows of another width count for little."""
     count = 0
-    for cells, numbers in rows:
-        if not numbers:
+    for cells, numbers in zip(rows, numbers_in_row, strict=True):
+        if not numbers and not all(name_key(cell) in _NO_NAMES for cell in cells):
             break
         fits = len(cells) >= width and not any(cells[width:])
-        count += 100 * numbers if fits else 1
+        count += _FITS * numbers if fits else min(numbers, 1)
     return count
-
-
-def _closeness(layout: Layout, lines: list[str]) -> int:
-    """Of two lines that fit equally, the header is the one that is not a comment, or else the lower."""
-    return layout.header_index + (0 if _COMMENT.match(lines[layout.header_index]) else MAX_PREAMBLE_LINES + 1)

@@ -18,15 +18,13 @@ from obcproc.io.table_layout import (
     Layout,
     find_layout,
     is_filler,
+    join_broken_cells,
     name_and_unit,
     name_key,
-    quoted_cells,
     split,
 )
 from obcproc.io.table_numbers import decimal_marks, is_number, parse_number
 from obcproc.io.text import read_text
-
-_MAX_LINES_IN_A_CELL = 50
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class Table:
     """From `Depth (m)` or from a line under the names; "" where none is stated."""
     rows: tuple[tuple[str, ...], ...]
     lines: tuple[int, ...]
-    """The line of the file on which each row starts, counted from 1."""
+    """The line of the file on which each row ends, counted from 1."""
     header_line: int
     preamble: tuple[str, ...]
     delimiter: str
@@ -110,7 +108,7 @@ def read_table(path: Path | str, expected: Collection[str] = ()) -> Table:
     with most of those names wins, but none is required.
     """
     path = Path(path)
-    lines = read_text(path).split("\n")
+    lines = join_broken_cells(read_text(path).split("\n"))
     if not any(line.strip() for line in lines):
         raise InputError(f"{path}: the file is empty.")
     layout = find_layout(lines, expected)
@@ -119,7 +117,7 @@ def read_table(path: Path | str, expected: Collection[str] = ()) -> Table:
         raise InputError(
             f"{path}: no header was found. A table needs a line of column names{example} above its numbers."
         )
-    records = _without_footer(list(_records(lines, layout)), len(layout.headings))
+    records = _without_footer(list(_records(lines, layout, path)), len(layout.headings))
     if not records:
         raise InputError(f"{path}, line {layout.header_index + 1}: there are no rows below the header.")
     names, bracketed = zip(*map(name_and_unit, layout.headings), strict=True)
@@ -162,49 +160,45 @@ def _cell(value: Any) -> str:
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _records(lines: list[str], layout: Layout) -> Iterator[tuple[int, list[str]]]:
+def _records(lines: list[str], layout: Layout, path: Path) -> Iterator[tuple[int, list[str]]]:
     """Each row's line number and cells. Files that were joined repeat the header, which is passed over."""
     header = {line.strip() for line in lines[layout.header_index : layout.body_index]}
-    index = layout.body_index
-    while index < len(lines):
-        line, used = lines[index], 1
+    headings = sorted(heading.casefold() for heading in layout.headings)
+    for number, line in enumerate(lines[layout.body_index :], layout.body_index + 1):
         if not is_filler(line) and line.strip() not in header:
-            cells, used = _record(lines, index, layout)
-            yield index + 1, cells
-        index += used
-
-
-def _record(lines: list[str], index: int, layout: Layout) -> tuple[list[str], int]:
-    """The cells of the row that starts on a line, and how many lines it takes: quotes may hold line breaks."""
-    line, delimiter, width = lines[index], layout.delimiter, len(layout.headings)
-    alone = split(line, delimiter)
-    if '"' in line and delimiter != WHITESPACE and quoted_cells(line, delimiter) is None:
-        for end in range(index + 1, min(index + _MAX_LINES_IN_A_CELL, len(lines))):
-            following = lines[end].split(delimiter)
-            if len(alone) >= width and len(following) >= width and any(is_number(cell.strip()) for cell in following):
-                break  # two whole rows: the quote is a ditto or an inch mark, and must not swallow the second
-            if cells := quoted_cells("\n".join(lines[index : end + 1]), delimiter):
-                return cells, end + 1 - index
-    return alone, 1
+            cells = split(line, layout.delimiter)
+            if cells[0].casefold() in headings and sorted(cell.casefold() for cell in cells) == headings:
+                raise InputError(f"{path}, line {number}: a second header differs from the first. Make it one table.")
+            yield number, cells
 
 
 def _without_footer(records: list[tuple[int, list[str]]], width: int) -> list[tuple[int, list[str]]]:
-    """Drop the remarks under a table: lines that have no number and do not fill its columns."""
-    while records and not any(map(is_number, cells := records[-1][1])) and sum(map(bool, cells)) != width:
-        records.pop()
-    return records
+    """Drop the remarks under a table. One that holds a number, such as a date, must stand apart from the rows."""
+    end = len(records)
+    for index in reversed(range(1, len(records))):
+        (line, cells), (line_above, _) = records[index], records[index - 1]
+        numbers = sum(map(is_number, cells))
+        if numbers > 1 or is_number(cells[0]):
+            break
+        stands_apart = line > line_above + 1 and bool(cells[0]) and is_number(records[0][1][0])
+        if stands_apart or (end == index + 1 and not numbers and sum(map(bool, cells)) != width):
+            end = index
+    return records[:end]
 
 
 def _fitted(records: list[tuple[int, list[str]]], layout: Layout, path: Path) -> Iterator[tuple[str, ...]]:
     """Give each row a cell for each column, unless its values might then stand in the wrong ones."""
     width, spaced = len(layout.headings), layout.delimiter == WHITESPACE
+    if spaced:
+        records = [(line, cells[: cells.index("#")] if "#" in cells else cells) for line, cells in records]
     ends_in_words = not any(is_number(cells[-1]) for _, cells in records if len(cells) == width)
     for line, cells in records:
         if any(cells[width:]) and ends_in_words and not is_number(cells[width - 1]):
             cells = [*cells[: width - 1], layout.delimiter.join(cells[width - 1 :])]
-        too_many = any(map(is_number, cells[width:])) or (any(cells[width:]) and spaced and cells[width][:1] != "#")
-        too_few = spaced and len(cells) < width - ends_in_words and any(map(is_number, cells))
-        if too_many or too_few:
+        # Words beside a full row of numbers are a remark. Past a column of words, they show that the row has slipped.
+        too_many = any(map(is_number, cells[width:])) or (any(cells[width:]) and (spaced or ends_in_words))
+        too_few = spaced and len(cells) < width - ends_in_words
+        if (too_many or too_few) and any(map(is_number, cells)):
             cure = "Give every column a name, and every row a value for each."
             if layout.delimiter == ",":
                 cure = "Name every column. If commas are decimal marks, separate the columns with semicolons."

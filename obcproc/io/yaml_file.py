@@ -79,7 +79,8 @@ def dump_yaml(data: Any, header_comment: str = "") -> str:
     for line in header_comment.splitlines():
         stream.write(("# " + "".join(c if c.isprintable() else " " for c in line)).rstrip() + "\n")
     yaml.dump(data, stream)
-    return stream.getvalue()
+    # Only double quotes hold a no-break space, and the reader would take a bare one for a pasted space.
+    return stream.getvalue().replace("\xa0", "\\_")
 
 
 def dotted(keys: Keys) -> str:

@@ -88,18 +88,31 @@ def _locate(detail: Any, model: type[BaseModel], document: YamlDocument) -> Mist
     for index, step in enumerate(detail["loc"]):
         is_last = index == len(detail["loc"]) - 1
         if step == "[key]":
-            continue
+            return _refused_key(detail, keys, tuple(choices))
         names_a_key = is_last and detail["type"] in ("missing", "extra_forbidden")
         is_key = isinstance(step, int) or names_a_key or (*keys, step) in document.lines
         could_be_label = shapes.is_choice(expected) and not labelled and isinstance(step, str)
-        # The tag of a union's member may also be a key in it, and then the next step is a key here too.
-        is_tag = could_be_label and not is_last and (*keys, detail["loc"][index + 1]) in document.lines
+        # The tag of a union's member may also be a key in it, but then the next step is not inside that key.
+        holds_a_value = (*keys, step) in document.spellings
+        is_tag = (
+            could_be_label and not is_last and (holds_a_value or (*keys, detail["loc"][index + 1]) in document.lines)
+        )
         if is_tag or (not is_key and (could_be_label or step not in shapes.keys_of(expected))):
             choices.append((keys, step))
             labelled = True
         else:
             keys, expected, labelled = (*keys, step), shapes.inside(expected, step), False
     return Mistake(keys, detail["type"], detail["input"], _allowed(detail), tuple(choices))
+
+
+def _refused_key(detail: Any, keys: Keys, choices: tuple[tuple[Keys, str], ...]) -> Mistake:
+    """A mapping whose keys come from a fixed set reads, to the user, like any other section."""
+    allowed = _allowed(detail)
+    if options := re.findall(r"'([^']*)'", allowed) if detail["type"] in ("literal_error", "enum") else []:
+        close = difflib.get_close_matches(str(keys[-1])[:100].lower(), options, 1)
+        cure = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(options)}."
+        return Mistake(keys, "unknown_key", None, cure, choices)
+    return Mistake(keys, detail["type"], detail["input"], allowed, choices)
 
 
 def _allowed(detail: Any) -> str:
@@ -152,9 +165,11 @@ def _sentence(mistake: Mistake, model: type[BaseModel], document: YamlDocument) 
     name = dotted(mistake.keys)
     if mistake.code == "extra_forbidden":
         return f"{name} is not a known key. {_suggestion(mistake, model)}"
+    if mistake.code == "unknown_key":
+        return f"{name} is not a known key. {mistake.text}"
     if mistake.code == "missing":
         if isinstance(mistake.keys[-1], int):
-            return f"{dotted(mistake.keys[:-1])} needs more than the {mistake.keys[-1]} values that it has."
+            return f"{dotted(mistake.keys[:-1])} is too short: value {mistake.keys[-1] + 1} is missing."
         return f"{dotted(_first_required(mistake.keys, model))} is missing, and has no default. Give it a value."
     if mistake.is_wrong_kind or mistake.code in _RANGES:
         came = _shown(mistake.value, document.spellings.get(mistake.keys))

@@ -1,0 +1,150 @@
+import errno
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from obcproc.core.errors import InputError
+from obcproc.io import atomic
+from obcproc.io.atomic import replacing, staged_folder
+
+OWNED = ("*.sgy", "velocity.csv", "*/pp.sgy")
+EARLIER = {"pp.sgy": "old", "ps.sgy": "old", "velocity.csv": "old", "north/pp.sgy": "old", "notes.txt": "mine"}
+NEW = {"pp.sgy": "new", "south/pp.sgy": "new", "velocity.csv": "new"}
+
+
+def fill(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".obcproc-lock")
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
+
+
+@pytest.fixture
+def out(tmp_path):
+    fill(tmp_path / "out [1]", EARLIER)
+    return tmp_path / "out [1]"
+
+
+def test_replacing_swaps_the_file_only_at_the_end(out):
+    mode = (out / "pp.sgy").stat().st_mode
+    with replacing(out / "pp.sgy") as partial:
+        assert partial.suffix == ".sgy"
+        partial.write_text("new")
+        assert (out / "pp.sgy").read_text() == "old"
+    assert contents(out) == EARLIER | {"pp.sgy": "new"}
+    assert (out / "pp.sgy").stat().st_mode == mode
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt, FileNotFoundError])
+def test_a_failure_passes_through_and_changes_nothing(out, failure):
+    with pytest.raises(failure), replacing(out / "pp.sgy") as partial:
+        partial.write_text("half")
+        raise failure
+    with pytest.raises(failure), staged_folder(out, OWNED) as staging:
+        fill(staging, NEW)
+        raise failure
+    assert contents(out) == EARLIER
+
+
+def test_results_arrive_together_and_stale_ones_go(out):
+    with staged_folder(out, OWNED) as staging:
+        fill(staging, NEW)
+        assert (out / "pp.sgy").read_text() == "old"
+    assert contents(out) == NEW | {"notes.txt": "mine"}
+
+
+def test_inputs_are_neither_removed_nor_overwritten(out):
+    said = []
+    keep = [out / "north/../ps.sgy", out / "velocity.csv", out / "absent"]
+    with staged_folder(out, OWNED, keep, said.append) as staging:
+        fill(staging, NEW)
+    assert contents(out) == NEW | {
+        "notes.txt": "mine",
+        "ps.sgy": "old",
+        "velocity.csv": "old",
+        "velocity.new.csv": "new",
+    }
+    assert len(said) == 1 and "velocity.csv is an input" in said[0] and "velocity.new.csv" in said[0]
+
+    with staged_folder(out, OWNED, keep, said.append) as staging:
+        fill(staging, {"velocity.csv": "old"})
+    assert contents(out) == {"notes.txt": "mine", "ps.sgy": "old", "velocity.csv": "old"}
+    assert len(said) == 1
+
+
+@pytest.mark.parametrize("step", range(7))
+def test_an_interruption_while_files_are_moved_puts_all_back(out, monkeypatch, step):
+    move, calls = atomic._move, iter(range(100))
+
+    def interrupted(source, target):
+        move(source, target)
+        if next(calls) == step:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(atomic, "_move", interrupted)
+    with pytest.raises(KeyboardInterrupt), staged_folder(out, OWNED) as staging:
+        fill(staging, NEW)
+    assert contents(out) == EARLIER
+
+
+def start(out, body):
+    script = (
+        f"import os, sys\nfrom obcproc.io import atomic\nwith atomic.staged_folder(sys.argv[1], {OWNED}) as staging:\n"
+    )
+    script += "    (staging / 'pp.sgy').write_text('half')\n" + body
+    return subprocess.Popen([sys.executable, "-c", script, out], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+
+def test_a_second_run_is_refused_until_the_first_dies(out):
+    with start(out, "    print(flush=True); input()") as first:
+        first.stdout.readline()
+        with pytest.raises(InputError, match="another run is writing here"), staged_folder(out, OWNED):
+            pass
+        assert (out / ".obcproc-staging/pp.sgy").exists()
+        first.kill()
+    assert (out / "pp.sgy").read_text() == "old"
+    with staged_folder(out, ()) as staging:
+        assert not list(staging.iterdir())
+    assert contents(out) == EARLIER
+
+
+def test_the_next_run_restores_what_a_killed_one_had_set_aside(out):
+    with start(out, "    move = atomic._move; atomic._move = lambda *paths: (move(*paths), os._exit(9))") as killed:
+        assert killed.wait() == 9
+    assert not (out / "north/pp.sgy").exists()
+    with staged_folder(out, ()):
+        pass
+    assert contents(out) == EARLIER
+
+
+def test_a_file_or_a_folder_in_the_way(out):
+    with pytest.raises(InputError, match=r"notes.txt.sub: cannot be written \(a file is in the way\)"):
+        staged_folder(out / "notes.txt/sub", OWNED).__enter__()
+    with pytest.raises(InputError, match="north: a folder has the name"), staged_folder(out, OWNED) as staging:
+        fill(staging, {"a.sgy": "new", "north": "new"})
+    with pytest.raises(InputError, match="north: cannot be written"), replacing(out / "north"):
+        pass
+    assert contents(out) == EARLIER
+
+
+def test_a_folder_that_refuses_writing_gets_one_line(out, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+
+    monkeypatch.setattr(Path, "mkdir", refuse)  # permissions do not bind root, who may be running the tests
+    with pytest.raises(InputError, match=r"cannot be written \(Permission denied\)"), staged_folder(out, OWNED):
+        pass
+
+
+def test_a_full_disk_gets_one_line(out):
+    with pytest.raises(InputError, match="the disk is full"), staged_folder(out, OWNED) as staging:
+        fill(staging, NEW)
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    assert contents(out) == EARLIER
