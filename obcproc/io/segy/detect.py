@@ -1,0 +1,239 @@
+"""Work out a file's layout from its file headers, its first trace header and its size."""
+
+import math
+import stat
+import struct
+from io import FileIO
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from obcproc.core.errors import InputError
+from obcproc.io.segy import limits
+from obcproc.io.segy.findings import Findings, counted, shown
+from obcproc.io.segy.layout import FORMAT_OF_CODE, Layout, SampleFormat, opened, read_at
+from obcproc.io.segy.lengths import Body, word_of
+from obcproc.io.segy.words import HEADER_BYTES, STANDARD_WORDS, Words
+
+_TEXT_BYTES, _FILE_HEADER_BYTES, _TAPE_LABEL_BYTES = 3200, 3600, 128
+_PRINTABLE = "".join(map(chr, range(32, 127))) + "\r\n\t"
+_ALPHABETS = (_PRINTABLE.encode("ascii"), _PRINTABLE.encode("cp037"))
+_OTHER_KINDS = {
+    b"\x1f\x8b": "It is compressed with gzip: unpack it first.",
+    b"PK\x03\x04": "It is a zip archive: unpack it first.",
+    b"version https://git-lfs": "It is a Git LFS pointer: fetch the data with git lfs pull.",
+}
+
+
+class _FileHeader(NamedTuple):
+    raw: bytes
+    order: str
+
+    def get(self, byte: int, code: str) -> Any:
+        return struct.unpack_from(self.order + code, self.raw, byte - 1)[0]
+
+    @property
+    def revision(self) -> int:
+        # Two single bytes in revision 2, but one 2-byte word before it, which writers put either way round.
+        major = self.raw[3500] or self.raw[3501]
+        return major if major <= 2 else 0
+
+    def since_revision_2(self, byte: int, code: str) -> Any:
+        """Earlier revisions leave these bytes unassigned, and real files have junk in them."""
+        return self.get(byte, code) if self.revision == 2 else 0
+
+
+def read_layouts(
+    path: str | Path,
+    findings: Findings,
+    words: Words = STANDARD_WORDS,
+    sample_format: SampleFormat | None = None,
+    interval_s: float | None = None,
+) -> list[Layout]:
+    """The runs of whole traces in a SEG-Y or Seismic Unix file: one, unless the traces differ in length.
+
+    `sample_format` and `interval_s` overrule the headers.
+    """
+    path = str(path)
+    size = _size_of(path)
+    with opened(path) as file:
+        head = read_at(file, 0, _FILE_HEADER_BYTES + _TAPE_LABEL_BYTES)
+        unix = None if _is_text(head[:HEADER_BYTES]) else _as_seismic_unix(file, path, size, words)
+        header = None
+        if unix:
+            body, layouts = unix
+        else:
+            header, body, layouts = _as_segy(file, path, size, head, words, sample_format, findings)
+    if (longest := max(layout.sample_count for layout in layouts)) > limits.MAX_SAMPLES_A_TRACE:
+        raise InputError(
+            f"{shown(path)}: traces of {longest:,} samples pass the limit of {limits.MAX_SAMPLES_A_TRACE:,}. "
+            "Cut continuous recordings into one trace a shot."
+        )
+    last = layouts[-1]
+    if spare := body.template.first_byte + body.size - last.first_byte - last.trace_count * last.trace_bytes:
+        whole = counted(sum(layout.trace_count for layout in layouts), "whole trace")
+        text = f"cut short: {spare:,} bytes of a trace follow {whole}, and are left out. Copy the file again."
+        findings.add("cut short", text, path)
+    interval_s = interval_s or _settle_interval(header, body, layouts[0], findings)
+    return [layout._replace(interval_s=interval_s) for layout in layouts]
+
+
+def _size_of(path: str) -> int:
+    try:
+        status = Path(path).stat()
+    except OSError as error:
+        raise InputError(f"{shown(path)}: cannot be read: {error.strerror}.") from error
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{shown(path)}: not a file. For the files in a folder, give a pattern such as FOLDER/*.sgy.")
+    if not status.st_size:
+        raise InputError(f"{shown(path)}: the file is empty. Copy it again, or leave it out.")
+    return status.st_size
+
+
+def _is_text(block: bytes) -> bool:
+    """Whether bytes read as ASCII or EBCDIC. A trace header does not: it starts with a small number."""
+    block = block.rstrip(b"\0")
+    return len(block) >= 4 and any(len(block.translate(None, letters)) <= len(block) // 10 for letters in _ALPHABETS)
+
+
+def _as_seismic_unix(file: FileIO, path: str, size: int, words: Words) -> tuple[Body, list[Layout]] | None:
+    """Seismic Unix files are bare traces of floats, in the byte order of the machine that wrote them."""
+    found = []
+    for order in "<>":
+        body = Body(file, Layout(path, size, order, "float32", 0, HEADER_BYTES, 0, 0), size, words)
+        layout = body.layout(body.stated_count)
+        if body.stated_count and layout.trace_count:
+            recur = body.headers_recur(layout)
+            if recur or (recur is None and (body.fits(layout) or path.lower().endswith(".su"))):
+                found.append(((bool(recur), body.fits(layout), _sanity(file, body, layout)), body, [layout]))
+    return max(found, key=lambda each: each[0])[1:] if found else None
+
+
+def _sanity(file: FileIO, body: Body, layout: Layout) -> tuple[float, float]:
+    """Decides the byte order where the count, such as 1,028, reads the same both ways."""
+    raw = read_at(file, HEADER_BYTES, 4 * min(layout.sample_count, 4096))
+    exponents = (np.frombuffer(raw, layout.order + "u4") >> 23) & 0xFF
+    numbers = np.frombuffer(body.first_header[:28], layout.order + "u4")
+    return -float(np.abs(np.diff(exponents.astype(int))).sum() > 16 * len(exponents)), -float(numbers.sum(dtype=float))
+
+
+def _as_segy(
+    file: FileIO, path: str, size: int, head: bytes, words: Words, given: SampleFormat | None, findings: Findings
+) -> tuple[_FileHeader, Body, list[Layout]]:
+    label = _TAPE_LABEL_BYTES if head[4:7] in (b"SY1", b"SY2") and head[9:15] == b"RECORD" else 0
+    header, sample_format = _file_header(path, head[label:], given)
+    first_byte = _first_trace_byte(file, path, size, header, label, findings)
+    if size < first_byte + HEADER_BYTES:
+        raise InputError(f"{shown(path)}: the file has headers but no whole trace. Copy it again, or leave it out.")
+    in_binary = header.since_revision_2(3269, "I") or header.get(3221, "H")
+    in_feet = header.get(3255, "h") == 2
+    # Revision 2.1 gave half of the word for the number of further trace headers to the survey's type.
+    further = header.since_revision_2(3507, "H" if header.raw[3500:3502] == b"\2\1" else "I")
+    for header_bytes in dict.fromkeys((HEADER_BYTES * (1 + further), HEADER_BYTES)):
+        template = Layout(
+            path, size, header.order, sample_format, first_byte, header_bytes, 0, 0, None, header.revision, in_feet
+        )
+        body = Body(file, template, _end_of_traces(header, template._replace(sample_count=in_binary)), words)
+        if words["sample_count"].value is not None:
+            layouts = [layout for layout in [body.layout(body.stated_count)] if layout.trace_count]
+        else:
+            layouts = body.settle([in_binary, body.stated_count])
+        if layouts:
+            break
+    stated = f"the binary header gives {in_binary:,} samples a trace and the first trace header {body.stated_count:,}"
+    if not layouts:
+        if in_binary == body.stated_count > 0 and not body.layout(in_binary).trace_count:
+            raise InputError(f"{shown(path)}: the file has headers but no whole trace. Copy it again, or leave it out.")
+        raise InputError(
+            f"{shown(path)}: the traces cannot be found: {stated}, but the file does not divide into such traces of "
+            f"{sample_format}. If it is not damaged, or several files joined into one, set input.sample_format or "
+            "input.headers.sample_count: {value: N}."
+        )
+    count = layouts[0].sample_count
+    agree = in_binary == count and body.stated_count in (count, count % 65536, 0 if count > 65535 else count)
+    if len(layouts) == 1 and not agree and words["sample_count"].value is None:
+        findings.add("sample count", f"{stated}. The file's size and headers fit {count:,}, which is used.", path)
+    return header, body, layouts
+
+
+def _file_header(path: str, head: bytes, given: SampleFormat | None) -> tuple[_FileHeader, SampleFormat]:
+    if len(head) >= _FILE_HEADER_BYTES:
+        if head[3296:3300] in (b"\2\1\4\3", b"\3\4\1\2"):
+            raise InputError(f"{shown(path)}: its bytes are swapped in pairs. Export it big-endian or little-endian.")
+        both = [_FileHeader(head, order) for order in "><"]
+        for header in both:
+            if (code := header.get(3225, "H")) in FORMAT_OF_CODE:
+                return header, given or FORMAT_OF_CODE[code]
+        # The unassigned part of a binary header is mostly zeros, which a text file never has.
+        if _is_text(head[:HEADER_BYTES]) and head[_TEXT_BYTES:_FILE_HEADER_BYTES].count(0) > 200:
+            header = max(both, key=lambda each: (each.get(3217, "H") % 25 == 0, -each.get(3221, "H")))
+            if given:
+                return header, given
+            raise InputError(
+                f"{shown(path)}: sample format code {header.get(3225, 'h')} in bytes 3225-3226 is not one that can be "
+                "read. If the code is wrong, set input.sample_format, for example to ibm32, float32 or int32."
+            )
+    hint = next((text for magic, text in _OTHER_KINDS.items() if head.startswith(magic)), None)
+    if hint is None and len(head) < _FILE_HEADER_BYTES:
+        hint = f"It has only {counted(len(head), 'byte')}."
+    raise InputError(f"{shown(path)}: not a SEG-Y or Seismic Unix file. {hint or 'Check the name or the pattern.'}")
+
+
+def _first_trace_byte(file: FileIO, path: str, size: int, header: _FileHeader, label: int, findings: Findings) -> int:
+    start = label + _FILE_HEADER_BYTES
+    if start <= (stated := int(header.since_revision_2(3521, "Q"))) < size:
+        return stated
+    declared = header.get(3505, "h")
+    position = start
+    if declared > 0 and start + declared * _TEXT_BYTES < size:
+        block = read_at(file, start, HEADER_BYTES)
+        if _is_text(block) or not any(block):
+            position += declared * _TEXT_BYTES
+    while _is_text(read_at(file, position, HEADER_BYTES)) and position + _TEXT_BYTES <= size:
+        position += _TEXT_BYTES
+    found = (position - start) // _TEXT_BYTES
+    if found != declared and declared != -1 and (found or header.revision):
+        text = f"bytes 3505-3506 announce {declared} extended text headers, but the file has {found}."
+        findings.add("extended text", text, path)
+    return position
+
+
+def _end_of_traces(header: _FileHeader, stated: Layout) -> int:
+    """Revision 2 allows text after the last trace."""
+    trailers, traces = header.since_revision_2(3529, "i"), header.since_revision_2(3513, "Q")
+    end = stated.file_bytes
+    if trailers and traces and (trailers < 0 or header.get(3503, "h") == 1):
+        return int(min(end, stated.first_byte + traces * stated.trace_bytes))
+    return int(end - trailers * _TEXT_BYTES) if 0 < trailers * _TEXT_BYTES < end - stated.first_byte else end
+
+
+def _settle_interval(header: _FileHeader | None, body: Body, layout: Layout, findings: Findings) -> float | None:
+    word = body.words["interval"]
+    in_trace = max(word_of(body.first_header, word, layout.order), 0)
+    if header is None or word.value is not None:
+        return in_trace / 1e6 or None
+    exact = header.since_revision_2(3273, "d")
+    if math.isfinite(exact) and 1e-3 < exact < 1e9:
+        return float(exact / 1e6)
+    in_binary = header.get(3217, "H")
+    if in_binary == in_trace:
+        return in_trace / 1e6 or None
+    # Past 32,767 a word may be a negative number. It is believed only if the other does not contradict it.
+    sound = [value for value in (in_trace, in_binary) if 0 < value < 32768]
+    if len(sound) == 2:
+        # The stale header is the one with the wrong sample count, or with the interval from before resampling.
+        trace_is_stale = (body.stated_count != layout.sample_count == header.get(3221, "H")) or (
+            in_trace == header.get(3219, "H") and header.get(3221, "H") == layout.sample_count
+        )
+        chosen = in_binary if trace_is_stale else in_trace
+    elif sound or not (in_trace and in_binary):
+        chosen = sound[0] if sound else in_trace or in_binary
+    else:
+        return None
+    text = (
+        f"the binary header gives a sample interval of {in_binary / 1000:g} ms and the first trace header "
+        f"{in_trace / 1000:g} ms. {chosen / 1000:g} ms is used; if that is wrong, set input.interval_ms."
+    )
+    findings.add("interval", text, layout.path)
+    return float(chosen / 1e6)

@@ -1,0 +1,171 @@
+"""What trace headers mean: scalars, units and times applied, and junk told from values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.errors import InputError
+from obcproc.io.coordinates import METRES_PER, CoordinateUnits, LengthUnits
+from obcproc.io.segy.findings import Findings
+from obcproc.io.segy.scan import Batch
+from obcproc.io.segy.words import Words
+
+_STANDARD_SCALARS = np.array([0, 1, 10, 100, 1000, 10000])
+_DEEPEST_SEA_M = 11_500
+_LARGEST_WEIGHTING = 64
+_ARC_SECONDS, _DEGREES, _DEGREES_MINUTES_SECONDS = 2, 3, 4
+UNIT_NAMES: tuple[CoordinateUnits, ...] = ("m", "ft", "arcsec", "degrees")
+
+
+@dataclass(frozen=True)
+class Headers:
+    """The meaning of a batch of headers. Oddities are reported only on the traces that are `used`."""
+
+    batch: Batch
+    used: Array
+    words: Words
+    findings: Findings
+    coordinate_units: CoordinateUnits | None = None
+    length_units: LengthUnits | None = None
+
+    def word(self, name: str) -> Array:
+        return self.batch.read(self.words[name])
+
+    def warn(self, kind: str, mask: Array, text: str, values: Array | None = None) -> None:
+        self.batch.warn(self.findings, kind, mask & self.used, text, values)
+
+    def in_feet(self) -> Array:
+        """Whether each trace's depths and offset are in feet."""
+        given = self.length_units or (self.coordinate_units if self.coordinate_units in METRES_PER else None)
+        return self.batch.for_each_trace([given == "ft" if given else each.in_feet for each in self.batch.layouts])
+
+    def offset_m(self) -> Array:
+        return np.asarray(self.word("offset") * np.where(self.in_feet(), METRES_PER["ft"], 1))
+
+    def coordinates(self) -> tuple[Array, Array]:
+        """Rows of source x, y and receiver x, y in each trace's own units, and those as indices in UNIT_NAMES."""
+        names = ("source_x", "source_y", "receiver_x", "receiver_y")
+        values = self._scaled(np.stack([self.word(name) for name in names]), "coordinate_scalar")
+        if self.coordinate_units:
+            return values, np.full(len(self.batch), UNIT_NAMES.index(self.coordinate_units))
+        code = self.word("coordinate_units")
+        self.warn(
+            "coordinate units",
+            ((code < 0) | (code > _DEGREES_MINUTES_SECONDS)) & values.any(axis=0),
+            f"{self.words['coordinate_units'].place} hold {{value}}, which is no code for coordinate units. They are "
+            "taken as lengths; if that is wrong, set input.coordinate_units.",
+            code,
+        )
+        if (packed := code == _DEGREES_MINUTES_SECONDS).any():
+            degrees, rest = np.divmod(np.abs(values[:, packed]), 10_000)
+            values[:, packed] = np.sign(values[:, packed]) * (degrees + rest // 100 / 60 + rest % 100 / 3600)
+        return values, np.where(code == _ARC_SECONDS, 2, np.where((code == _DEGREES) | packed, 3, self.in_feet()))
+
+    def depths_m(self) -> tuple[Array, Array]:
+        """The water depth at the receiver and the source's depth, zero where unknown."""
+        stored = np.stack([self.word(name) for name in ("water_depth", "receiver_elevation", "source_depth")])
+        depths = self._scaled(stored, "depth_scalar") * np.where(self.in_feet(), METRES_PER["ft"], 1)
+        absurd = np.abs(depths) > _DEEPEST_SEA_M
+        self.warn(
+            "absurd depth",
+            absurd.any(axis=0),
+            "a depth of {value} m is deeper than any sea, and is ignored on {traces}. If the scalar is wrong, set "
+            "input.headers.depth_scalar: {value: N}.",
+            np.abs(depths).max(axis=0),
+        )
+        depths[absurd] = 0
+        water, elevation, source = np.abs(depths[0]), depths[1], np.abs(depths[2])
+        sounding, level = self.words["water_depth"], self.words["receiver_elevation"]
+        self.warn(
+            "two depths",
+            (water > 0) & (elevation < 0) & (np.abs(water + elevation) > 5 + 0.02 * water),
+            f"the water depth ({sounding.place}) and the receiver's elevation ({level.place}) disagree on {{traces}}. "
+            "The water depth is used; for the elevation, set input.headers.water_depth: {value: 0}.",
+        )
+        self.warn(
+            "receiver above the sea",
+            (water == 0) & (elevation > 0),
+            f"the receiver's elevation ({level.place}) is {{value}} m above the sea, and is ignored. If it is a depth, "
+            f"set input.headers.water_depth: {level.byte}.",
+            elevation,
+        )
+        water = np.where(water > 0, water, np.maximum(-elevation, 0))
+        sunk = (water > 0) & (source >= water)
+        self.warn(
+            "source in the seafloor",
+            sunk,
+            "a source depth of {value} m is not above the seafloor, and is ignored on {traces}. Check that shots and "
+            "receivers have not changed places in the headers; input.headers can change them back.",
+            source,
+        )
+        return water, np.where(sunk, 0, source)
+
+    def start_ms(self) -> Array:
+        """The time of each trace's first sample after the shot."""
+        word, scalar = self.words["time_scalar"], self.word("time_scalar")
+        if word.value is None and scalar.any():
+            junk = ~np.isin(np.abs(scalar), _STANDARD_SCALARS) & self.used
+            text = f"{word.place} hold {{value}}, which is no time scalar, and are ignored."
+            self.warn("time scalar", junk, text, scalar)
+            # Before revision 1 these bytes were free for any use, and such a number may pass through 10 or 100.
+            scalar[self.batch.anywhere_in_file(junk)] = 0
+        return apply_scalar(self.word("delay"), scalar)
+
+    def weighting(self) -> Array:
+        """N, where samples are to be multiplied by 2 to the power -N."""
+        word, power = self.words["weighting"], self.word("weighting")
+        if not power.any():
+            return power
+        junk = (np.abs(power) > _LARGEST_WEIGHTING) & self.used
+        self.warn(
+            "weighting", junk, f"{word.place} hold {{value}}, which is no weighting factor, and are ignored.", power
+        )
+        power[self.batch.anywhere_in_file(junk) | ~self.used] = 0
+        # Seismic Unix applies the factor when it converts integers, and leaves the word as it was.
+        power[self.batch.for_each_trace([layout.revision is None for layout in self.batch.layouts])] = 0
+        self.warn(
+            "weighted floats",
+            (power != 0) & self.batch.for_each_trace(["int" not in each.sample_format for each in self.batch.layouts]),
+            f"the weighting factor in {word.place} is applied to {{traces}} of floats. If the samples already "
+            "include it, set input.headers.weighting: {value: 0}.",
+        )
+        return power
+
+    def check_lengths(self) -> None:
+        """Look for traces whose length or interval is not their file's."""
+        count, interval = self.word("sample_count"), self.word("interval")
+        layouts = self.batch.layouts
+        right_count = count == self.batch.for_each_trace([layout.sample_count for layout in layouts])
+        in_file = self.batch.for_each_trace([1e6 * (layout.interval_s or 0) for layout in layouts])
+        right_interval = np.abs(interval - in_file) < 1
+        # A word that is wrong throughout a file has been reported already.
+        odd_count = ~right_count & (count != 0) & self.batch.anywhere_in_file(right_count)
+        odd_interval = ~right_interval & (interval != 0) & self.batch.anywhere_in_file(right_interval)
+        if (lost := odd_count & odd_interval & self.used).any():
+            raise InputError(
+                f"{self.batch.path_of(lost)}: some trace headers hold neither the file's sample count nor its "
+                "interval. The file is damaged or mixes recordings: copy or export it again."
+            )
+        self.warn("odd count", odd_count, "another sample count, {value}, stands on {traces}. It is ignored.", count)
+        self.warn(
+            "odd interval",
+            odd_interval,
+            "another sample interval, {value} ms, stands on {traces}. It is ignored; if it is true, resample them.",
+            interval / 1000,
+        )
+
+    def _scaled(self, values: Array, name: str) -> Array:
+        word, scalar = self.words[name], self.word(name)
+        if word.value is None and (odd := ~np.isin(np.abs(scalar), _STANDARD_SCALARS) & values.any(axis=0)).any():
+            found = f"the {name.replace('_', ' ')} in {word.place} is {{value}}, which the standard does not allow."
+            cure = f"if that is wrong, set input.headers.{name}: {{value: N}}."
+            self.warn(f"{name} divides", odd & (scalar < 0), f"{found} It is used as a divisor; {cure}", scalar)
+            self.warn(f"{name} ignored", odd & (scalar > 0), f"{found} It is taken as 1; {cure}", scalar)
+            scalar[odd & (scalar > 0)] = 1
+        return apply_scalar(values, scalar)
+
+
+def apply_scalar(values: Array, scalar: Array) -> Array:
+    """The standard's rule: a positive scalar multiplies, a negative one divides, and zero means one."""
+    return np.asarray(values * np.where(scalar > 0, scalar, 1) / np.where(scalar < 0, -scalar, 1))

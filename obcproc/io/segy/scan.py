@@ -1,0 +1,104 @@
+"""Stream the trace headers of many files, in batches of bounded size."""
+
+import mmap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.errors import InputError
+from obcproc.io.segy.findings import Findings, shown
+from obcproc.io.segy.layout import Layout, opened, read_at
+from obcproc.io.segy.words import HEADER_BYTES, Word
+
+_BATCH_TRACES = 16_384
+_WINDOW_BYTES = 1 << 27
+_FEW_TRACES = 16
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive trace headers, of one file or of several with one byte order."""
+
+    headers: Array
+    """Bytes, shaped (traces, 240)."""
+    layouts: Sequence[Layout]
+    which: Array
+    """The index in `layouts` of each trace."""
+
+    def __len__(self) -> int:
+        return len(self.headers)
+
+    def read(self, word: Word) -> Array:
+        return word.read(self.headers, self.layouts[0].order)
+
+    def for_each_trace(self, of_layouts: Sequence[object]) -> Array:
+        return np.asarray(np.asarray(of_layouts)[self.which])
+
+    def anywhere_in_file(self, mask: Array) -> Array:
+        """For each trace, whether the mask holds for any of its file's traces."""
+        return np.asarray((np.bincount(self.which[mask], minlength=len(self.layouts)) > 0)[self.which])
+
+    def path_of(self, mask: Array) -> str:
+        return shown(self.layouts[self.which[mask.argmax()]].path)
+
+    def warn(self, findings: Findings, kind: str, mask: Array, text: str, values: Array | None = None) -> None:
+        """Report the traces that a mask picks, if any. `{value}` in the text is the first one's."""
+        if mask.any():
+            if values is not None:
+                text = text.replace("{value}", f"{values[mask.argmax()]:.10g}")
+            paths = [self.layouts[index].path for index in np.flatnonzero(np.bincount(self.which[mask]))]
+            findings.add(kind, text, *paths, traces=int(mask.sum()))
+
+
+def scan_headers(layouts: Sequence[Layout]) -> Iterator[Batch]:
+    """Every trace header, in order. Small files share a batch, so that thousands cost little more than one."""
+    parts: list[tuple[Layout, Array]] = []
+    held = 0
+    for layout in layouts:
+        for first in range(0, layout.trace_count, _BATCH_TRACES):
+            count = min(_BATCH_TRACES, layout.trace_count - first)
+            if parts and (held + count > _BATCH_TRACES or layout.order != parts[0][0].order):
+                yield _join(parts)
+                parts, held = [], 0
+            parts.append((layout, read_headers(layout, first, count)))
+            held += count
+    if parts:
+        yield _join(parts)
+
+
+def _join(parts: list[tuple[Layout, Array]]) -> Batch:
+    layouts, blocks = zip(*parts, strict=True)
+    which = np.repeat(np.arange(len(parts)), [len(block) for block in blocks])
+    return Batch(blocks[0] if len(blocks) == 1 else np.concatenate(blocks), layouts, which)
+
+
+def read_headers(layout: Layout, first: int, count: int) -> Array:
+    """The headers of consecutive traces, as bytes shaped (count, 240)."""
+    headers, stride = np.empty((count, HEADER_BYTES), np.uint8), layout.trace_bytes
+    start = layout.first_byte + first * stride
+    with opened(layout.path) as file:
+        if file.seek(0, 2) != layout.file_bytes:
+            raise InputError(
+                f"{shown(layout.path)}: the file changed while it was being read. Run again once it is whole."
+            )
+        step = max(_WINDOW_BYTES // stride, 1)
+        for row in range(0, count, step):
+            rows, position = headers[row : row + step], start + row * stride
+            if len(rows) <= _FEW_TRACES or not _copy_from_map(file.fileno(), position, stride, rows):
+                blocks = [read_at(file, position + trace * stride, HEADER_BYTES) for trace in range(len(rows))]
+                rows[:] = np.frombuffer(b"".join(blocks), np.uint8).reshape(rows.shape)
+    return headers
+
+
+def _copy_from_map(descriptor: int, position: int, stride: int, rows: Array) -> bool:
+    lead = position % mmap.ALLOCATIONGRANULARITY
+    length = lead + (len(rows) - 1) * stride + HEADER_BYTES
+    try:
+        window = mmap.mmap(descriptor, length, access=mmap.ACCESS_READ, offset=position - lead)
+    except OSError:  # some network file systems cannot map
+        return False
+    with window:
+        rows[:] = np.ndarray(rows.shape, np.uint8, window, lead, (stride, 1))
+    return True

@@ -1,0 +1,183 @@
+"""One pass over all the headers, which keeps about ten bytes for each trace."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.errors import InputError
+from obcproc.io.coordinates import METRES_PER, Frame
+from obcproc.io.segy import limits
+from obcproc.io.segy.findings import Findings, shown_together
+from obcproc.io.segy.headers import UNIT_NAMES, Headers
+from obcproc.io.segy.layout import Layout
+from obcproc.io.segy.scan import Batch, scan_headers
+from obcproc.io.survey.components import SKIPPED, identify
+from obcproc.io.survey.files import Files
+from obcproc.io.survey.options import ReadOptions
+
+# While scanning, positions are in metres or in degrees: the map's centre is known only at the end.
+_TO_COMMON = np.array([1, METRES_PER["ft"], 1 / 3600, 1])
+_METRES_A_DEGREE = 111_200.0
+_FARTHEST_SHOT_M = 100_000.0
+"""A zero position is missing, not the origin of a local grid, if the trace's other end is farther from it than this."""
+
+
+class Places:
+    """Numbers the distinct positions, and keeps sums over the traces at each."""
+
+    def __init__(self, columns: int) -> None:
+        self._numbers: dict[int, int] = {}
+        self._sums = np.zeros((1024, 1 + columns))
+
+    def add(self, cells: Array, values: Array) -> Array:
+        """Number each trace by its grid cell, shaped (2, traces), and add up its `values`."""
+        x, y = np.clip(np.rint(cells), -(2**62), 2**62).astype(np.int64)
+        keys, inverse = np.unique(x * 0x5851F42D4C957F2D + y, return_inverse=True)
+        numbers = np.array([self._numbers.setdefault(key, len(self._numbers)) for key in keys.tolist()], np.int32)
+        while len(self) > len(self._sums):
+            self._sums = np.concatenate([self._sums, np.zeros_like(self._sums)])
+        self._sums[numbers] += np.column_stack([np.bincount(inverse, weights) for weights in (None, *values)])
+        return np.asarray(numbers[inverse])
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    @property
+    def sums(self) -> Array:
+        """A row for each place: the number of traces, then the sums."""
+        return self._sums[: len(self)]
+
+    @property
+    def xy(self) -> Array:
+        return np.asarray(self.sums[:, 1:3] / self.sums[:, :1])
+
+
+class Catalogue:
+    """Every trace of a survey, numbered through its files: its sensor, receiver position, shot and start."""
+
+    def __init__(
+        self, layouts: Sequence[Layout], files: Files, options: ReadOptions, findings: Findings, by_offset: bool = False
+    ) -> None:
+        """With `by_offset`, coordinates are ignored: the receiver is at the origin and shots are at x = offset."""
+        self.layouts, self.options, self.findings, self.by_offset = layouts, options, findings, by_offset
+        self.name = shown_together(layouts[0].path, len(files))
+        self.first_trace = np.cumsum([0, *(layout.trace_count for layout in layouts)])
+        self.sample_counts = np.array([layout.sample_count for layout in layouts])
+        total = int(self.first_trace[-1])
+        if total > limits.MAX_TRACES:
+            raise InputError(
+                f"{self.name}: {total:,} traces pass the limit of {limits.MAX_TRACES:,}. Split the survey."
+            )
+        self.sensor = np.full(total, SKIPPED, np.int8)
+        # Pages of zeros take no memory until they are written to.
+        self.receiver, self.shot = np.zeros(total, np.int32), np.zeros(total, np.int32)
+        self.start_ms, self.weighting = np.zeros(total, np.float32), np.zeros(total, np.int8)
+        self.receivers = Places(7)
+        """Sums of x, y, water depth, traces that have one, source depth, traces that have one, and range."""
+        self.shots = Places(2)
+        self.identified = self.with_offset = self.in_feet = 0
+        self.longest_range_m = 0.0
+        self.codes: Counter[int] = Counter()
+        self._units = np.zeros(len(UNIT_NAMES), int)
+        named = {str(path): component for path, component in files.items()}
+        done = 0
+        for batch in scan_headers(layouts):
+            sensor = identify(batch, [named[layout.path] for layout in batch.layouts], options, findings)
+            self._add(batch, sensor, slice(done, done + len(batch)))
+            done += len(batch)
+
+    @property
+    def is_geographic(self) -> bool:
+        return bool(self._units[2:].any())
+
+    def on_map(self) -> tuple[Frame, Array, Array]:
+        """The survey's frame, and its receiver positions and shots in metres."""
+        length_units = "ft" if 2 * self.in_feet > self.identified else "m"
+        units = length_units if self.by_offset else UNIT_NAMES[int(self._units.argmax())]
+        located = self.receivers.xy[self.receivers.sums[:, 7] > 0]
+        common = Frame.around(located, "degrees", "m") if self.is_geographic and len(located) else Frame()
+        frame = replace(common, units=units, length_units=length_units)  # type: ignore[arg-type]
+        return frame, common.to_metres(self.receivers.xy), common.to_metres(self.shots.xy).round(4)
+
+    def _add(self, batch: Batch, sensor: Array, rows: slice) -> None:
+        options, used = self.options, sensor != SKIPPED
+        if not self.identified and len(self.codes) < 100:
+            word = options.components.word if options.components else options.words["trace_code"]
+            self.codes.update(batch.read(word).astype(int).tolist() if not used.any() else ())
+        headers = Headers(batch, used, options.words, self.findings, options.coordinate_units, options.length_units)
+        headers.check_lengths()
+        offset_m = headers.offset_m()
+        self.identified += int(used.sum())
+        self.with_offset += int((used & (offset_m != 0)).sum())
+        self.in_feet += int((used & headers.in_feet()).sum())
+        if self.by_offset:
+            xy, range_m, unit_m = np.zeros((4, len(batch))), np.abs(offset_m), np.ones(len(batch))
+            xy[0] = offset_m
+        else:
+            xy, range_m, unit_m, used = self._positions(headers, offset_m)
+        if not used.any():
+            return
+        water_m, source_m = headers.depths_m()
+        for target, values in ((self.start_ms, headers.start_ms()), (self.weighting, headers.weighting())):
+            if values.any():
+                target[rows] = values
+        self.sensor[rows] = np.where(used, sensor, SKIPPED)
+        keep = slice(None) if used.all() else used
+        sums = np.stack([xy[2], xy[3], water_m, water_m > 0, source_m, source_m > 0, range_m])[:, keep]
+        cell_m = options.station_tolerance_m / 4
+        self.receiver[rows][keep] = self.receivers.add((xy[2:] * (unit_m / cell_m))[:, keep], sums)
+        self.shot[rows][keep] = self.shots.add((xy[:2] * (unit_m * 1000))[:, keep], xy[:2, keep])
+        self.longest_range_m = max(self.longest_range_m, float(range_m[keep].max()))
+        if max(len(self.receivers), len(self.shots)) > limits.MAX_POSITIONS:
+            raise InputError(
+                f"{self.name}: more distinct positions than the limit of {limits.MAX_POSITIONS:,}. Split the survey, "
+                "or check the coordinates' byte positions (input.headers)."
+            )
+
+    def _positions(self, headers: Headers, offset_m: Array) -> tuple[Array, Array, Array, Array]:
+        """Coordinates in metres or degrees, rough ranges, the metres in a unit, and the traces that have a place."""
+        xy, units = headers.coordinates()
+        xy *= _TO_COMMON[units]
+        geographic, stated = units >= 2, headers.used & xy.any(axis=0)
+        self._units += np.bincount(units[stated], minlength=len(UNIT_NAMES))
+        if self.is_geographic and self._units[:2].any():
+            raise InputError(
+                f"{self.name}: some coordinates are marked as lengths and some as longitude and latitude. If the "
+                "marks are wrong, set input.coordinate_units; if not, convert the files to one system."
+            )
+        east, north = xy[:2] - xy[2:]
+        unit_m = np.where(geographic, _METRES_A_DEGREE, 1.0)
+        if geographic.any():
+            if (beyond := stated & ((np.abs(xy[::2]) > 360) | (np.abs(xy[1::2]) > 90)).any(axis=0)).any():
+                raise InputError(
+                    f"{headers.batch.path_of(beyond)}: coordinates are marked as longitude and latitude, but lie off "
+                    "the globe. Set input.coordinate_units, or input.headers.coordinate_scalar: {value: N}."
+                )
+            east = ((east + 180) % 360 - 180) * np.cos(np.radians(xy[3]))
+        range_m = np.hypot(east, north) * unit_m
+        missing = ~(xy[:2].any(axis=0) & xy[2:].any(axis=0)) & (range_m > _FARTHEST_SHOT_M)
+        missing |= ~stated & (offset_m != 0)
+        headers.warn("no position", missing, "skipped {traces} whose shot or receiver has no coordinates.")
+        wrong = stated & ~missing & (offset_m != 0) & (np.abs(np.abs(offset_m) - range_m) > 10 + 0.02 * range_m)
+        if wrong.any():
+            first = wrong.argmax()
+            headers.warn(
+                "offsets",
+                wrong,
+                f"offsets disagree with the coordinates on {{traces}}: {abs(offset_m[first]):,.0f} m against "
+                f"{range_m[first]:,.0f} m, for one. The coordinates are used; if they are the ones at fault, set "
+                "input.coordinate_units or input.headers.coordinate_scalar: {value: N}.",
+            )
+        return xy, range_m, unit_m, headers.used & ~missing
+
+    def locate(self, traces: Array) -> tuple[Array, Array]:
+        """The layout that holds each of these traces, and the trace's index in it."""
+        which = np.searchsorted(self.first_trace, traces, side="right") - 1
+        return which, traces - self.first_trace[which]
+
+    def path_of(self, trace: int) -> Path:
+        return Path(self.layouts[int(self.locate(np.array([trace]))[0][0])].path)

@@ -1,0 +1,97 @@
+"""Gather receiver positions into stations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array, csgraph
+from scipy.spatial import KDTree
+
+from obcproc.core.arrays import Array
+from obcproc.core.errors import InputError
+from obcproc.io.segy import limits
+from obcproc.io.survey.catalogue import Catalogue
+from obcproc.io.survey.components import SKIPPED
+
+_CHUNK_TRACES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Receivers:
+    """A row for each station, in no particular order. Each value is the mean over its traces."""
+
+    xy_m: Array
+    water_depth_m: Array
+    source_depth_m: Array
+    trace_count: Array
+    of_position: Array
+    """The station of each of the catalogue's receiver positions, or -1."""
+
+
+def find_receivers(catalogue: Catalogue, positions_m: Array) -> Receivers:
+    """Positions belong to one station if steps no longer than the tolerance link them."""
+    sums, tolerance_m = catalogue.receivers.sums, catalogue.options.station_tolerance_m
+    # A header of zeros puts shot and receiver at the origin, where no other trace is.
+    placed = (sums[:, 7] > 0) | sums[:, 1:3].any(axis=1)
+    if not placed.all():
+        text = "skipped {traces} whose shot or receiver has no coordinates."
+        catalogue.findings.add("no position", text, catalogue.layouts[0].path, traces=int(sums[~placed, 0].sum()))
+    sums, positions_m = sums[placed], positions_m[placed]
+    first, second = KDTree(positions_m).query_pairs(tolerance_m, output_type="ndarray").T
+    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(len(sums),) * 2)
+    station = _adopt_strays(
+        csgraph.connected_components(links, directed=False)[1], positions_m, sums[:, 0], tolerance_m
+    )
+    traces, _, _, water, with_water, source, with_source, _ = (np.bincount(station, column) for column in sums.T)
+    xy_m = _centres(station, positions_m, sums[:, 0])
+    if (spread_m := np.hypot(*(positions_m - xy_m[station]).T).max()) > 4 * tolerance_m:
+        raise InputError(
+            f"{catalogue.name}: receiver positions run on for {2 * spread_m:,.0f} m with no gap of {tolerance_m:g} m, so "
+            "stations cannot be told apart. Check input.coordinate_units; then lower input.station_tolerance_m if "
+            "stations are that close, or raise it if one station's position wanders that far."
+        )
+    if traces.max() > limits.MAX_TRACES_A_GATHER:
+        raise InputError(
+            f"{catalogue.name}: one station has {traces.max():,.0f} traces, past the limit of "
+            f"{limits.MAX_TRACES_A_GATHER:,}. Check the receiver coordinates' byte positions (input.headers), or give "
+            "only the shots along the line."
+        )
+    of_position = np.full(len(placed), -1, np.int32)
+    of_position[placed] = station
+    with np.errstate(invalid="ignore"):
+        depths = (water / with_water).round(4), (source / with_source).round(4)
+    return Receivers(xy_m.round(4), *depths, traces.astype(int), of_position)
+
+
+def _centres(station: Array, positions_m: Array, traces: Array) -> Array:
+    sums = np.column_stack([np.bincount(station, traces * axis) for axis in positions_m.T])
+    return np.asarray(sums / np.bincount(station, traces)[:, None])
+
+
+def _adopt_strays(station: Array, positions_m: Array, traces: Array, tolerance_m: float) -> Array:
+    """The tail of a station's jitter, a few traces just out of reach, is no station of its own."""
+    size, centres_m = np.bincount(station, traces), _centres(station, positions_m, traces)
+    is_stray = size < 0.1 * np.average(size, weights=size)
+    full, strays = np.flatnonzero(~is_stray), np.flatnonzero(is_stray)
+    away_m, nearest = KDTree(centres_m[full]).query(centres_m[strays])
+    home = np.arange(len(size))
+    close = away_m <= 2 * tolerance_m
+    home[strays[close]] = full[nearest[close]]
+    return np.unique(home[station], return_inverse=True)[1]
+
+
+def traces_by_station(catalogue: Catalogue, receivers: Receivers, order: Array) -> Iterator[Array]:
+    """The catalogue's trace numbers for each station in turn. A counting sort, which needs four bytes a trace."""
+    starts = np.cumsum([0, *receivers.trace_count])
+    filled, sorted_traces = starts[:-1].copy(), np.empty(starts[-1], np.int32)
+    for first in range(0, len(catalogue.sensor), _CHUNK_TRACES):
+        chunk = slice(first, first + _CHUNK_TRACES)
+        station = receivers.of_position[catalogue.receiver[chunk]]
+        traces = np.flatnonzero((catalogue.sensor[chunk] != SKIPPED) & (station >= 0))
+        traces = traces[np.argsort(station[traces], kind="stable")]
+        station = station[traces]
+        counts = np.bincount(station, minlength=len(filled))
+        sorted_traces[(filled - np.cumsum(counts) + counts)[station] + np.arange(len(traces))] = first + traces
+        filled += counts
+    del catalogue.receiver  # no longer needed, and a third of the catalogue's memory
+    return (sorted_traces[starts[index] : starts[index + 1]] for index in order)
