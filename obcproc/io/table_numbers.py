@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Iterable
 
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group} ']\d{{3}})+([{mark}]\d*)?", re.ASCII)
     for mark, group in ((".", ","), (",", "."))
 }
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019dD", "--   'ee")
+_TYPOGRAPHY |= {0xFEE0 + ord(plain): ord(plain) for plain in "0123456789.,+-"}  # full-width forms
 
 
 def parse_number(cell: str, decimal_mark: str) -> float | None:

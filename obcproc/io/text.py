@@ -3,6 +3,7 @@
 import codecs
 import locale
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from obcproc.core.errors import InputError
@@ -24,6 +25,7 @@ _NOT_TEXT = {
     b"{\\rtf": "a rich-text document",
 }
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -41,9 +43,14 @@ def read_text(path: Path | str, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
         ) from None
     # Files that were joined hold a mark at each join, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    if _CONTROL.search(text):
-        raise InputError(f"{path}: this is not a text file: it holds binary data. Check that it is the right file.")
-    return re.sub(r"\r{1,2}\n|\r", "\n", text)
+    text = re.sub(r"\r{1,2}\n|\r", "\n", text)
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{path}: this is not plain text: line {line} holds binary data (byte {ord(control[0])}). "
+            "Check that it is the right file."
+        )
+    return text
 
 
 def _read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -73,10 +80,13 @@ def _decode(raw: bytes) -> str:
     if len(raw) % 2 == 0 and max(even, odd) > max(len(head) / 8, 4 * min(even, odd)):
         return raw.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
     raw = raw.removeprefix(codecs.BOM_UTF8)
-    try:
+    with suppress(UnicodeDecodeError):
         return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return _decode_code_page(raw)
+    # UTF-8 that was edited once in an older program has a few stray bytes among its good letters.
+    text = raw.decode("utf-8", errors="surrogateescape")
+    if 2 * len(_STRAY.findall(text)) <= len(re.findall("[^\x00-\x7f]", text)):
+        return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"), text)
+    return _decode_code_page(raw)
 
 
 def _decode_code_page(raw: bytes) -> str:

@@ -141,6 +141,8 @@ def _explain_syntax(error: MarkedYAMLError, text: str, path: Path) -> str:
         cure = _BACKSLASH_CURE
     elif "alias" in problem + context:
         cure = "A value that starts with * needs quotes, as in '*.sgy'."
+    elif "cannot start any token" in problem:
+        cure = "Put quotes round a value that starts with @, % or `, and delete any ``` lines."
     elif "quoted scalar" in context:
         mark, cure = error.context_mark, "Close the quote that opens here."
     elif "flow" in context:

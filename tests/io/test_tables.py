@@ -28,6 +28,7 @@ FORMS = {
     "thousands with commas": 'depth,vp\n1.5,"1,430"\n6,"1,520.25"\n',
     "thousands with spaces": "depth;vp\n1,5;1\u202f430\n6;1 520,25\n",
     "exponents": "depth,vp\n15e-1,1.43E+03\n+6.,1.52025D3\n",
+    "full-width digits": "depth,vp\n１．５,1430\n6,1520.25\n",
     "title": "Velocities, line 7\n\n,,\ndepth,vp\n1.5,1430\n\n6,1520.25\n,\n",
     "title as wide as the table": "Line,North\ndepth,vp\n1.5,1430\n6,1520.25\n",
     "excel's separator line": "sep=;\ndepth;vp\n1,5;1430\n6;1520,25\n",

@@ -31,6 +31,10 @@ def test_other_scripts(read, words, encoding):
     assert read(f"# {words}\na: 1\n".encode(encoding)) == f"# {words}\na: 1\n"
 
 
+def test_a_stray_byte_does_not_spoil_the_rest_of_utf_8(read):
+    assert read("données # 7".encode() + b"\xb0") == "données # 7°"
+
+
 def test_marks_of_joined_files_and_the_dos_end_mark_go(read):
     assert read(b"\xef\xbb\xbfa\n\xef\xbb\xbfb\n\x1a") == "a\nb\n"
 

@@ -58,6 +58,7 @@ def test_merged_keys_yield_to_own_keys_and_aliases_are_copies(read):
         ("files: [*.sgy]\n", r"line 1: .*starts with \* needs quotes"),
         ('a: "C:\\data"\n', "line 1: .*single quotes"),
         ('a: "C:\\new\\temp"\n', "line 1: .*single quotes"),
+        ("```yaml\na: 1\n```\n", "line 1: .*delete any ``` lines"),
         ("a: 1\n---\nb: 2\n", "line 3: a second YAML document"),
         ("a: !!python/name:os.getcwd ''\n", "line 1: the tag .* is not supported"),
         ("a: {{name}}\n", "line 1: a key must be a plain name"),
