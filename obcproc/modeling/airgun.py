@@ -11,8 +11,8 @@ _RISE_S = 0.0005
 _FALL_S = 0.005
 _LOW_CUT_HZ = 4.0
 _HIGH_CUT_ORDER = 8
-BAND_END = 1.42
-"""At this multiple of the high cut, the spectrum has fallen by 100 dB."""
+BAND_END = 1.48
+"""At this multiple of the high cut, the spectrum has fallen by 138 dB."""
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,10 @@ from obcproc.core.arrays import Array
 
 LANES = 32
 """Wavenumbers come in blocks of this many, each of one frequency, which the compiler turns into vectors."""
-_WRAP_AROUND_DAMPING = 500.0
-# A wave that has died away by exp(-12) on its way from the gun to the seafloor is left out.
-_EVANESCENT_EXPONENT = 12.0
+# False waves focus on the axis, so the nearest traces need this much. More would magnify rounding errors.
+_WRAP_AROUND_DAMPING = 20_000.0
+# A wave that has died away by exp(-16) on its way from the gun to the seafloor is left out.
+_EVANESCENT_EXPONENT = 16.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ class Grid:
         gun_height_m: float,
     ) -> Self:
         """The smallest grid for a record, given the longest range and the gun's least height above the seafloor."""
-        fft_length = fft.next_fast_len(sample_count + round(0.15 / interval_s), real=True)
+        # What precedes time zero, from a fast clock or the ringing of the high cut, wraps into this margin.
+        margin_s = 0.1 + 18 / highest_hz
+        fft_length = fft.next_fast_len(sample_count + round(margin_s / interval_s), real=True)
         period_s = fft_length * interval_s
         hertz = fft.rfftfreq(fft_length, interval_s)
         omega = 2 * np.pi * hertz[hertz <= highest_hz] - 1j * np.log(_WRAP_AROUND_DAMPING) / period_s

@@ -31,9 +31,9 @@ TINY_MODEL = {
     "seed": 1,
     "water": {"depth_m": 450, "velocity_m_s": 1492},
     "layers": [
-        {"base_m": 5, "vp_m_s": 1465, "vs_m_s": 60, "density_kg_m3": 1400},
-        {"base_m": 22, "vp_m_s": 1490, "vs_m_s": 120, "density_kg_m3": 1560},
-        {"base_m": 65, "vp_m_s": 1540, "vs_m_s": 210, "density_kg_m3": 1700, "beds": 3},
+        {"base_m": 5, "vp_m_s": 1465, "vs_m_s": [60, 85], "density_kg_m3": 1400, "qs": 50},
+        {"base_m": 22, "vp_m_s": 1490, "vs_m_s": [100, 170], "density_kg_m3": 1560, "qs": 80},
+        {"base_m": 65, "vp_m_s": 1540, "vs_m_s": [200, 255], "density_kg_m3": 1700, "beds": 3},
         {"base_m": 140, "vp_m_s": 1630, "vs_m_s": 300, "density_kg_m3": 1820, "beds": 3},
         {"base_m": 230, "vp_m_s": 1760, "vs_m_s": 400, "density_kg_m3": 1910, "beds": 3},
         {"base_m": 340, "vp_m_s": 1620, "vs_m_s": 350, "density_kg_m3": 1860, "beds": 3},

@@ -139,7 +139,7 @@ class ShotSettings(Settings):
     bubble_strength: float = Field(default=0.35, ge=0, le=0.8)
     """The area of each bubble pulse as a share of the one before. It varies by ±15 % from shot to shot."""
     high_cut_hz: float = Field(default=160.0, ge=30)
-    """Where the spectrum is cut by 6 dB. The anti-alias filter holds it to 70 % of Nyquist."""
+    """Where the spectrum is cut by 6 dB. The anti-alias filter holds it to two thirds of Nyquist."""
     missing: _Share = 0.0
     """The share of shots that were never fired."""
 
