@@ -4,9 +4,9 @@ water:
   depth_m: {0: 520, 775: 532}
   velocity_m_s: 1496
 layers:
-  - {base_m: 6, vp_m_s: 1470, vs_m_s: 55, density_kg_m3: 1400}
-  - {base_m: 18, vp_m_s: 1485, vs_m_s: 95, density_kg_m3: 1540}
-  - {base_m: 45, vp_m_s: 1515, vs_m_s: 160, density_kg_m3: 1650, beds: 3}
+  - {base_m: 6, vp_m_s: 1470, vs_m_s: [55, 80], density_kg_m3: 1400, qs: 50}
+  - {base_m: 18, vp_m_s: 1485, vs_m_s: [95, 140], density_kg_m3: 1540, qs: 80}
+  - {base_m: 45, vp_m_s: 1515, vs_m_s: [165, 205], density_kg_m3: 1650, beds: 3}
   # A wedge of silt, which pinches out toward the start of the line.
   - {base_m: {50: 45, 475: 78}, vp_m_s: 1610, vs_m_s: 250, density_kg_m3: 1820}
   - {base_m: 115, vp_m_s: 1560, vs_m_s: 215, density_kg_m3: 1740, beds: 3}
