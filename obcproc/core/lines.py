@@ -80,8 +80,7 @@ def _spanning_tree(xy_m: Array) -> coo_array:
     first = np.repeat(np.arange(len(pointers) - 1), np.diff(pointers))
     # Neighbours along the axis join any point that the triangulation dropped for lying too close to another.
     chain = np.argsort(xy_m @ principal_axis(xy_m))
-    pairs = np.sort([np.r_[first, chain[:-1]], np.r_[second, chain[1:]]], axis=0)
-    first, second = pairs
+    first, second = np.sort([np.r_[first, chain[:-1]], np.r_[second, chain[1:]]], axis=0)
     keep = second < len(xy_m)
     first, second = np.divmod(np.unique(first[keep] * len(xy_m) + second[keep]), len(xy_m))
     lengths = np.maximum(np.hypot(*(xy_m[first] - xy_m[second]).T), 1e-6)

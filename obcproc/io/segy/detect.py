@@ -141,7 +141,7 @@ def _as_segy(
             layouts = body.settle([in_binary, body.stated_count])
         if layouts:
             break
-    stated = f"the binary header gives {in_binary:,} samples a trace and the first trace header {body.stated_count:,}"
+    stated = f"the sample count is {in_binary:,} in the binary header and {body.stated_count:,} in the first trace"
     if not layouts:
         if in_binary == body.stated_count > 0 and not body.layout(in_binary).trace_count:
             raise InputError(f"{shown(path)}: the file has headers but no whole trace. Copy it again, or leave it out.")
@@ -232,8 +232,8 @@ def _settle_interval(header: _FileHeader | None, body: Body, layout: Layout, fin
     else:
         return None
     text = (
-        f"the binary header gives a sample interval of {in_binary / 1000:g} ms and the first trace header "
-        f"{in_trace / 1000:g} ms. {chosen / 1000:g} ms is used; if that is wrong, set input.interval_ms."
+        f"the sample interval is {in_binary / 1000:g} ms in the binary header and {in_trace / 1000:g} ms in the first "
+        f"trace. {chosen / 1000:g} ms is used; if that is wrong, set input.interval_ms."
     )
     findings.add("interval", text, layout.path)
     return float(chosen / 1e6)

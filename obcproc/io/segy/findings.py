@@ -37,6 +37,9 @@ class Findings:
         finding.paths.update(paths)
         finding.traces += traces
 
+    def adopt(self, other: "Findings", leaving_out: tuple[str, ...]) -> None:
+        self._kinds |= {kind: finding for kind, finding in other._kinds.items() if kind not in leaving_out}
+
     def sentences(self) -> tuple[str, ...]:
         return tuple(
             (f"{shown_together(finding.first_path, len(finding.paths))}: " if finding.first_path else "")

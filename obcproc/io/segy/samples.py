@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from io import FileIO
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from obcproc.io.segy.layout import SAMPLE_BYTES, Layout, SampleFormat, opened
 
 # What an IBM float's 24-bit fraction is multiplied by, for each value of its first byte: sign and power of 16.
 _IBM_SCALES = np.ldexp(np.repeat([1.0, -1.0], 128), 4 * np.tile(np.arange(128), 2) - 280)
+_HAS_PREADV = hasattr(os, "preadv")
 
 
 def read_traces(layouts: Sequence[Layout], which: Array, traces: Array, sample_count: int) -> Array:
@@ -22,7 +24,7 @@ def read_traces(layouts: Sequence[Layout], which: Array, traces: Array, sample_c
     edges = [0, *(np.flatnonzero(np.diff(which[rows])) + 1).tolist(), len(rows)] if len(rows) else []
     which_list, row_list, trace_list = which[rows].tolist(), rows.tolist(), traces[rows].tolist()
     stored: dict[tuple[SampleFormat, str], Array] = {}
-    for first, last in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+    for first, last in pairwise(edges):
         layout = layouts[which_list[first]]
         encoding = (layout.sample_format, layout.order)
         if encoding not in stored:
@@ -53,9 +55,6 @@ def _read_into(file: FileIO, target: memoryview, position: int) -> int:
         return os.preadv(file.fileno(), (target,), position)
     file.seek(position)
     return file.readinto(target) or 0
-
-
-_HAS_PREADV = hasattr(os, "preadv")
 
 
 def decode(raw: Array, sample_format: SampleFormat, order: str) -> Array:

@@ -41,7 +41,7 @@ class Batch:
         return np.asarray((np.bincount(self.which[mask], minlength=len(self.layouts)) > 0)[self.which])
 
     def path_of(self, mask: Array) -> str:
-        return shown(self.layouts[self.which[mask.argmax()]].path)
+        return shown(self.layouts[int(self.which[mask.argmax()])].path)
 
     def warn(self, findings: Findings, kind: str, mask: Array, text: str, values: Array | None = None) -> None:
         """Report the traces that a mask picks, if any. `{value}` in the text is the first one's."""

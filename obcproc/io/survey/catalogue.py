@@ -1,21 +1,22 @@
 """One pass over all the headers, which keeps about ten bytes for each trace."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
+from obcproc.core.gather import COMPONENTS, Component
 from obcproc.io.coordinates import METRES_PER, Frame
 from obcproc.io.segy import limits
 from obcproc.io.segy.findings import Findings, shown_together
 from obcproc.io.segy.headers import UNIT_NAMES, Headers
 from obcproc.io.segy.layout import Layout
 from obcproc.io.segy.scan import Batch, scan_headers
-from obcproc.io.survey.components import SKIPPED, identify
+from obcproc.io.survey.components import ROTATED, SKIPPED, identify
 from obcproc.io.survey.files import Files
 from obcproc.io.survey.options import ReadOptions
 
@@ -79,8 +80,9 @@ class Catalogue:
         self.receivers = Places(7)
         """Sums of x, y, water depth, traces that have one, source depth, traces that have one, and range."""
         self.shots = Places(2)
-        self.identified = self.with_offset = self.in_feet = 0
-        self.longest_range_m = 0.0
+        self.with_offset = self.in_feet = 0
+        self.longest_range_m, self.earliest_start_ms = 0.0, math.inf
+        self._sensor_counts = np.zeros(2 * ROTATED, int)
         self.codes: Counter[int] = Counter()
         self._units = np.zeros(len(UNIT_NAMES), int)
         named = {str(path): component for path, component in files.items()}
@@ -89,6 +91,15 @@ class Catalogue:
             sensor = identify(batch, [named[layout.path] for layout in batch.layouts], options, findings)
             self._add(batch, sensor, slice(done, done + len(batch)))
             done += len(batch)
+
+    @property
+    def identified(self) -> int:
+        """The number of traces that have a component."""
+        return int(self._sensor_counts.sum())
+
+    @property
+    def components(self) -> list[Component]:
+        return [name for index, name in enumerate(COMPONENTS) if self._sensor_counts[index::ROTATED].any()]
 
     @property
     def is_geographic(self) -> bool:
@@ -111,7 +122,9 @@ class Catalogue:
         headers = Headers(batch, used, options.words, self.findings, options.coordinate_units, options.length_units)
         headers.check_lengths()
         offset_m = headers.offset_m()
-        self.identified += int(used.sum())
+        self._sensor_counts += np.bincount(sensor[used], minlength=2 * ROTATED)
+        start_ms = headers.start_ms()
+        self.earliest_start_ms = float(start_ms[used].min(initial=self.earliest_start_ms))
         self.with_offset += int((used & (offset_m != 0)).sum())
         self.in_feet += int((used & headers.in_feet()).sum())
         if self.by_offset:
@@ -119,12 +132,12 @@ class Catalogue:
             xy[0] = offset_m
         else:
             xy, range_m, unit_m, used = self._positions(headers, offset_m)
+        for target, values in ((self.start_ms, start_ms), (self.weighting, headers.weighting())):
+            if values.any():
+                target[rows] = values
         if not used.any():
             return
         water_m, source_m = headers.depths_m()
-        for target, values in ((self.start_ms, headers.start_ms()), (self.weighting, headers.weighting())):
-            if values.any():
-                target[rows] = values
         self.sensor[rows] = np.where(used, sensor, SKIPPED)
         keep = slice(None) if used.all() else used
         sums = np.stack([xy[2], xy[3], water_m, water_m > 0, source_m, source_m > 0, range_m])[:, keep]
@@ -178,6 +191,3 @@ class Catalogue:
         """The layout that holds each of these traces, and the trace's index in it."""
         which = np.searchsorted(self.first_trace, traces, side="right") - 1
         return which, traces - self.first_trace[which]
-
-    def path_of(self, trace: int) -> Path:
-        return Path(self.layouts[int(self.locate(np.array([trace]))[0][0])].path)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,11 +26,18 @@ _SHORTEST_SPREAD_M, _LONGEST_SPREAD_M = 5.0, 1_000_000.0
 _SHARP_TURN_DEG = 50
 
 
-def index_survey(files: Files, options: ReadOptions | None = None, headers_only: bool = False) -> Survey:
+class UnmarkedComponentsError(InputError):
+    """No trace says which sensor it comes from."""
+
+
+class SeveralLinesError(InputError):
+    """The stations do not lie along one line."""
+
+
+def index_survey(files: Files, options: ReadOptions | None = None) -> Survey:
     """Read every header once, and find the stations, their shots and their components.
 
     Samples are read only to tell a copy of a trace from a shot fired again, and to check the kind of float.
-    With `headers_only`, not even then.
     """
     options, findings = options or ReadOptions(), Findings()
     layouts = [
@@ -37,14 +45,20 @@ def index_survey(files: Files, options: ReadOptions | None = None, headers_only:
         for path in files
         for layout in read_layouts(path, findings, options.words, options.sample_format, options.interval_s)
     ]
-    interval_s = _common_interval(layouts)
-    if not headers_only and not options.sample_format:
+    if not options.sample_format:
         check_float_format(layouts, findings)
+    survey = index_layouts(layouts, files, options, headers_only=False)
+    return replace(survey, warnings=findings.sentences() + survey.warnings)
+
+
+def index_layouts(layouts: Sequence[Layout], files: Files, options: ReadOptions, headers_only: bool) -> Survey:
+    """As `index_survey`, for files whose layouts are known. With `headers_only`, no sample is read."""
+    interval_s = _common_interval(layouts)
     catalogue = catalogue_traces(layouts, files, options)
     frame, positions_m, shots_m = catalogue.on_map()
     receivers = find_receivers(catalogue, positions_m)
     line = _find_line(catalogue, receivers)
-    stations = []
+    stations: list[Station] = []
     for index, traces in zip(line.order, traces_by_station(catalogue, receivers, line.order), strict=True):
         traces, rotated = choose_sensors(catalogue, traces)
         heading = line.heading[index] if len(line.order) > 1 else None
@@ -58,8 +72,7 @@ def index_survey(files: Files, options: ReadOptions | None = None, headers_only:
         radial = rotated if options.radial is None else options.radial
         stations.append(_station(catalogue, len(stations) + 1, geometry, table, interval_s, radial))
     _report_gaps(catalogue, receivers, stations)
-    warnings = findings.sentences() + catalogue.findings.sentences()
-    return Survey(tuple(stations), frame, interval_s, tuple(files), warnings)
+    return Survey(tuple(stations), frame, interval_s, tuple(files), catalogue.findings.sentences())
 
 
 def catalogue_traces(layouts: Sequence[Layout], files: Files, options: ReadOptions) -> Catalogue:
@@ -67,7 +80,7 @@ def catalogue_traces(layouts: Sequence[Layout], files: Files, options: ReadOptio
     catalogue = Catalogue(layouts, files, options, Findings())
     name, words = catalogue.name, options.words
     if not catalogue.identified:
-        raise InputError(_no_components(catalogue))
+        raise UnmarkedComponentsError(_no_components(catalogue))
     if catalogue.longest_range_m == 0:
         places = f"{words['source_x'].place} and {words['receiver_x'].place}"
         if not catalogue.with_offset:
@@ -95,7 +108,8 @@ def _no_components(catalogue: Catalogue) -> str:
     word = rule.word if rule else catalogue.options.words["trace_code"]
     values = sorted(catalogue.codes)
     held = ", ".join(map(str, values[:8])) + (", …" if len(values) > 8 else "")
-    found = f"{word.place.capitalize()} hold {held} on all {counted(len(catalogue.sensor), 'trace')}."
+    total = len(catalogue.sensor)
+    found = f"{word.place.capitalize()} hold {held} on {f'all {total:,} traces' if total > 1 else 'the only trace'}."
     if rule:
         return f"{catalogue.name}: no live trace matches input.components. {found} Correct its byte or its values."
     return (
@@ -123,8 +137,7 @@ def _common_interval(layouts: Sequence[Layout]) -> float:
 
 
 def _find_line(catalogue: Catalogue, receivers: Receivers) -> Line:
-    counts = receivers.trace_count
-    components = int(np.count_nonzero(np.bincount(catalogue.sensor[:100_000] + 1)[1:])) or 1
+    counts, components = receivers.trace_count, len(catalogue.components)
     if len(catalogue.shots) >= 10 and counts[counts <= 2 * components].sum() > counts.sum() / 2:
         raise InputError(
             f"{catalogue.name}: most of the {counted(len(counts), 'receiver position')} have only a shot or two, so "
@@ -133,14 +146,14 @@ def _find_line(catalogue: Catalogue, receivers: Receivers) -> Line:
         )
     line = trace_line(receivers.xy_m)
     if line.several:
-        raise InputError(
+        raise SeveralLinesError(
             f"{catalogue.name}: the {len(counts):,} stations lie on several lines {line.several}, which cannot make "
             "one image. Give each line a name and its own files in input.profiles."
         )
     if line.sharpest_turn_deg > _SHARP_TURN_DEG:
         text = (
-            f"{catalogue.name}: the line turns by {line.sharpest_turn_deg:.0f}°, and the image follows it. If these are "
-            "two lines, give each its own files in input.profiles."
+            f"{catalogue.name}: the line turns by {line.sharpest_turn_deg:.0f}°, and the image follows it. If these "
+            "are two lines, give each its own files in input.profiles."
         )
         catalogue.findings.add("turn", text)
     return line
@@ -169,7 +182,7 @@ def _station(
         lag,
         weighting if weighting.any() else None,
     )
-    components = tuple(name for name, present in zip(COMPONENTS, has, strict=True) if present)
+    components = tuple(COMPONENTS[index] for index in np.flatnonzero(has))
     end_s = start_s + interval_s * float(last_sample.max())
     return Station(number, geometry, components, interval_s, start_s, end_s, radial, traces)
 

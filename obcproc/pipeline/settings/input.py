@@ -80,7 +80,7 @@ def _folder_name(name: str) -> str:
 class Profile(Settings):
     """One line of a survey."""
 
-    name: Annotated[str, Field(coerce_numbers_to_str=True), AfterValidator(_folder_name)]
+    name: Annotated[str, AfterValidator(_folder_name)]
     """Its subfolder of the output folder."""
     files: _Files
     """As `input.files`."""
@@ -93,7 +93,7 @@ def _as_profiles(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     return [
-        {"name": name, **(entry if isinstance(entry, dict) and "files" in entry else {"files": entry})}
+        {"name": str(name), **(entry if isinstance(entry, dict) and "files" in entry else {"files": entry})}
         for name, entry in value.items()
     ]
 
