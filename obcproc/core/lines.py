@@ -1,7 +1,8 @@
 """Put stations in order along a line, and tell one line from several.
 
 The stations' minimum spanning tree follows a line through any bend or gap. Its longest chain is the line's spine.
-A second line shows as a long branch off the spine, a spine that doubles back or steps sideways, or a second row.
+A second line shows as a long branch off the spine, a spine that doubles back or steps sideways, a second row,
+or stations with too many neighbours.
 """
 
 from dataclasses import dataclass
@@ -59,6 +60,8 @@ def trace_line(xy_m: Array) -> Line:
     several = None
     if _in_two_rows(xy_m, axis) or _doubles_back(xy_m[spine], along_m[spine]) or _steps_aside(xy_m[spine], spacing_m):
         several = "side by side"
+    elif _fill_an_area(xy_m, spacing_m):
+        several = "that fill an area"
     elif _branches(xy_m, tree, spine, spacing_m):
         several = "that cross, meet or run side by side"
     if len(corners) == 2:
@@ -142,6 +145,13 @@ def _branches(xy_m: Array, tree: coo_array, spine: Array, spacing_m: float) -> b
     # Two arms of three stations each make a cross, where one such arm could be strays.
     arms = (np.bincount(branch, minlength=len(xy_m)) == _FEWEST_IN_A_LINE - 1) & (reach_m > 2.5 * spacing_m)
     return bool((long & far).any() or arms.sum() >= max(2, len(xy_m) / 20))
+
+
+def _fill_an_area(xy_m: Array, spacing_m: float) -> bool:
+    """Within this reach, a station on a line has four others. One in a grid has up to twenty."""
+    reach_m = 2.3 * spacing_m
+    others = KDTree(xy_m).query_ball_point(xy_m, reach_m, return_length=True) - 1
+    return bool(reach_m > _NARROWEST_M and np.median(others) >= 8)
 
 
 def _doubles_back(spine_m: Array, along_m: Array) -> bool:

@@ -15,11 +15,11 @@ from obcproc.io.segy.detect import read_layouts
 from obcproc.io.segy.findings import Findings, counted, shown
 from obcproc.io.segy.headers import UNIT_NAMES, Headers
 from obcproc.io.segy.layout import Layout
-from obcproc.io.segy.scan import Batch, read_headers
+from obcproc.io.segy.scan import Batch, read_headers, scan_headers
 from obcproc.io.segy.words import STANDARD_WORDS
 from obcproc.io.survey import Survey
 from obcproc.io.survey.catalogue import Catalogue
-from obcproc.io.survey.components import components_from_names
+from obcproc.io.survey.components import ROTATED, SKIPPED, components_from_names, identify
 from obcproc.io.survey.files import Files, find_files
 from obcproc.io.survey.index import UnmarkedComponentsError, index_layouts
 from obcproc.io.survey.options import ReadOptions
@@ -104,11 +104,17 @@ def _of_survey(survey: Survey) -> dict[str, Any]:
 
 def _of_any_traces(layouts: Sequence[Layout], files: Files, findings: Findings) -> dict[str, Any]:
     """What can be said of files that do not make a survey as they stand."""
-    found: dict[str, Any] = {"start_s": _of_file(layouts[:1])["start_s"], "components": []}
+    marked = {
+        COMPONENTS[sensor % ROTATED]
+        for batch in scan_headers(layouts)
+        for sensor in np.unique(identify(batch, (), ReadOptions(), Findings())).tolist()
+        if sensor != SKIPPED
+    } or set((components_from_names(list(files)) or {}).values())
+    found: dict[str, Any] = {
+        "start_s": _of_file(layouts[:1])["start_s"],
+        "components": [name for name in COMPONENTS if name in marked],
+    }
     with suppress(InputError):  # the problem is reported already
-        catalogue = Catalogue(layouts, files, ReadOptions(), Findings())
-        named = components_from_names(list(files)) or {}
-        found["components"] = catalogue.components or [name for name in COMPONENTS if name in named.values()]
         catalogue = Catalogue(layouts, dict.fromkeys(files, "z"), ReadOptions(), own := Findings())
         findings.adopt(own, leaving_out=("components overruled", "no position"))
         found["start_s"] = catalogue.earliest_start_ms / 1000

@@ -15,7 +15,7 @@ from obcproc.core.gather import COMPONENTS
 from obcproc.io.segy.findings import Findings, shown
 from obcproc.io.segy.layout import Layout
 from obcproc.io.survey import Survey
-from obcproc.io.survey.components import components_from_names
+from obcproc.io.survey.components import components_from_names, names_say_radial
 from obcproc.io.survey.files import Files, expand
 from obcproc.io.survey.index import SeveralLinesError, UnmarkedComponentsError
 from obcproc.pipeline.inspection import index_as_delivered, names_were_used, open_files
@@ -60,10 +60,11 @@ def _input_section(files: Files, runs: dict[Path, list[Layout]], folder: Path) -
             surveys = [survey for _, survey in profiles.values()]
             warnings = [warning for survey in surveys for warning in survey.warnings]
             warnings += [names_were_used(own) for own, _ in profiles.values() if any(own.values())][:1]
-            return lines + _depth_lines(surveys), warnings
+            named = {path: component for own, _ in profiles.values() for path, component in own.items()}
+            return lines + _radial_lines(named) + _depth_lines(surveys), warnings
         return _unfinished(files, runs, folder, error)
     warnings = [*survey.warnings, *([names_were_used(files)] if any(files.values()) else [])]
-    return _file_lines(files, folder) + _depth_lines([survey]), warnings
+    return _file_lines(files, folder) + _radial_lines(files) + _depth_lines([survey]), warnings
 
 
 def _unfinished(
@@ -111,6 +112,10 @@ def _file_lines(files: Files, folder: Path) -> list[str]:
     return lines
 
 
+def _radial_lines(files: Files) -> list[str]:
+    return ["radial: true  # by their names, x and y are radial and transverse"] if names_say_radial(files) else []
+
+
 def _depth_lines(surveys: list[Survey]) -> list[str]:
     geometries = [station.geometry for survey in surveys for station in survey.stations]
     lines = []
@@ -152,7 +157,7 @@ def _relative(path: Path, folder: Path) -> str:
     if not path.is_relative_to(folder.parent) or folder.parent == Path(folder.anchor):
         return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
     name = Path(os.path.relpath(path, folder)).as_posix()
-    return f"./{name}" if name.startswith("~") else name
+    return path.as_posix() if name.startswith("~") else name  # which would be taken for a home folder
 
 
 def _quoted(text: str) -> str:

@@ -16,6 +16,8 @@ _DEEPEST_SEA_M = 11_500
 _LARGEST_WEIGHTING = 64
 _ARC_SECONDS, _DEGREES, _DEGREES_MINUTES_SECONDS = 2, 3, 4
 UNIT_NAMES: tuple[CoordinateUnits, ...] = ("m", "ft", "arcsec", "degrees")
+_ROUGH_METRES_PER_UNIT = np.array([1, METRES_PER["ft"], 30.9, 111_200])
+_COARSEST_STEP_M = 2
 
 
 @dataclass(frozen=True)
@@ -45,31 +47,44 @@ class Headers:
 
     def coordinates(self) -> tuple[Array, Array]:
         """Rows of source x, y and receiver x, y in each trace's own units, and those as indices in UNIT_NAMES."""
-        names = ("source_x", "source_y", "receiver_x", "receiver_y")
-        values = self._scaled(np.stack([self.word(name) for name in names]), "coordinate_scalar")
+        stored = np.stack([self.word(name) for name in ("source_x", "source_y", "receiver_x", "receiver_y")])
+        stated = np.asarray(stored.any(axis=0))
+        scalar = self._scalar("coordinate_scalar", stated)
+        values = apply_scalar(stored, scalar)
+        units, packed = self._coordinate_units(stated)
+        if packed.any():
+            degrees, rest = np.divmod(np.abs(values[:, packed]), 10_000)
+            values[:, packed] = np.sign(values[:, packed]) * (degrees + rest // 100 / 60 + rest % 100 / 3600)
+        if "int" in self.words["source_x"].type:
+            step_m = apply_scalar(_ROUGH_METRES_PER_UNIT[np.where(packed, 2, units)], scalar)
+            text = "coordinates are stored in steps of {value} m, which blurs the image. Export them more finely."
+            self.warn("coarse coordinates", stated & (step_m > _COARSEST_STEP_M), text, step_m.round())
+        return values, units
+
+    def _coordinate_units(self, stated: Array) -> tuple[Array, Array]:
+        """Indices in UNIT_NAMES, and which traces have their degrees packed as DDDMMSS."""
         if self.coordinate_units:
-            return values, np.full(len(self.batch), UNIT_NAMES.index(self.coordinate_units))
+            return np.full(len(stated), UNIT_NAMES.index(self.coordinate_units)), np.zeros_like(stated)
         code = self.word("coordinate_units")
         self.warn(
             "coordinate units",
-            ((code < 0) | (code > _DEGREES_MINUTES_SECONDS)) & values.any(axis=0),
+            ((code < 0) | (code > _DEGREES_MINUTES_SECONDS)) & stated,
             f"{self.words['coordinate_units'].place} hold {{value}}, which is no code for coordinate units. They are "
             "taken as lengths; if that is wrong, set input.coordinate_units.",
             code,
         )
-        if (packed := code == _DEGREES_MINUTES_SECONDS).any():
-            degrees, rest = np.divmod(np.abs(values[:, packed]), 10_000)
-            values[:, packed] = np.sign(values[:, packed]) * (degrees + rest // 100 / 60 + rest % 100 / 3600)
-        return values, np.where(code == _ARC_SECONDS, 2, np.where((code == _DEGREES) | packed, 3, self.in_feet()))
+        packed = code == _DEGREES_MINUTES_SECONDS
+        return np.where(code == _ARC_SECONDS, 2, np.where((code == _DEGREES) | packed, 3, self.in_feet())), packed
 
     def depths_m(self) -> tuple[Array, Array]:
         """The water depth at the receiver and the source's depth, zero where unknown."""
         stored = np.stack([self.word(name) for name in ("water_depth", "receiver_elevation", "source_depth")])
-        depths = self._scaled(stored, "depth_scalar") * np.where(self.in_feet(), METRES_PER["ft"], 1)
+        depths = apply_scalar(stored, self._scalar("depth_scalar", np.asarray(stored.any(axis=0))))
+        depths *= np.where(self.in_feet(), METRES_PER["ft"], 1)
         absurd = np.abs(depths) > _DEEPEST_SEA_M
         self.warn(
             "absurd depth",
-            absurd.any(axis=0),
+            np.asarray(absurd.any(axis=0)),
             "a depth of {value} m is deeper than any sea, and is ignored on {traces}. If the scalar is wrong, set "
             "input.headers.depth_scalar: {value: N}.",
             np.abs(depths).max(axis=0),
@@ -140,13 +155,18 @@ class Headers:
         in_file = self.batch.for_each_trace([1e6 * (layout.interval_s or 0) for layout in layouts])
         right_interval = np.abs(interval - in_file) < 1
         # A word that is wrong throughout a file has been reported already.
-        odd_count = ~right_count & (count != 0) & self.batch.anywhere_in_file(right_count)
+        checked = self.batch.anywhere_in_file(right_count) & ~right_count
+        odd_count = checked & (count != 0)
         odd_interval = ~right_interval & (interval != 0) & self.batch.anywhere_in_file(right_interval)
-        if (lost := odd_count & odd_interval & self.used).any():
-            raise InputError(
-                f"{self.batch.path_of(lost)}: some trace headers hold neither the file's sample count nor its "
-                "interval. The file is damaged or mixes recordings: copy or export it again."
-            )
+        if checked.any():
+            # What stands in a header's place is none if both words are off, unless it is padding or a bare dead trace.
+            code = self.word("trace_code")
+            bare = (count == 0) & (interval == 0) & (((code >= 1) & (code <= 17)) | ~self.batch.headers.any(axis=1))
+            if (lost := checked & ~np.isin(interval, interval[right_count]) & ~bare).any():
+                raise InputError(
+                    f"{self.batch.path_of(lost)}: some trace headers hold neither the file's sample count nor its "
+                    "interval. The file is damaged, or its traces differ in length: copy or export it again."
+                )
         self.warn("odd count", odd_count, "another sample count, {value}, stands on {traces}. It is ignored.", count)
         self.warn(
             "odd interval",
@@ -155,15 +175,15 @@ class Headers:
             interval / 1000,
         )
 
-    def _scaled(self, values: Array, name: str) -> Array:
+    def _scalar(self, name: str, needed: Array) -> Array:
         word, scalar = self.words[name], self.word(name)
-        if word.value is None and (odd := ~np.isin(np.abs(scalar), _STANDARD_SCALARS) & values.any(axis=0)).any():
+        if word.value is None and (odd := ~np.isin(np.abs(scalar), _STANDARD_SCALARS) & needed).any():
             found = f"the {name.replace('_', ' ')} in {word.place} is {{value}}, which the standard does not allow."
             cure = f"if that is wrong, set input.headers.{name}: {{value: N}}."
             self.warn(f"{name} divides", odd & (scalar < 0), f"{found} It is used as a divisor; {cure}", scalar)
             self.warn(f"{name} ignored", odd & (scalar > 0), f"{found} It is taken as 1; {cure}", scalar)
             scalar[odd & (scalar > 0)] = 1
-        return apply_scalar(values, scalar)
+        return scalar
 
 
 def apply_scalar(values: Array, scalar: Array) -> Array:

@@ -43,31 +43,33 @@ class Body:
         last = (self.size - HEADER_BYTES) // layout.trace_bytes
         if not self.marks or last < 1:
             return None
-        seen = None
-        for trace in sorted({1, min(2, last), (last + 1) // 2, last}):
-            header = read_at(self.file, layout.first_byte + trace * layout.trace_bytes, HEADER_BYTES)
-            if any(any(header[mark]) for mark in self.marks):
-                if any(header[mark] != self.first_header[mark] for mark in self.marks):
-                    return False
-                seen = True
-            elif trace == 1 and any(header):
-                return False
-        return seen
+        seen = {self._has_header(layout, trace) for trace in {1, min(2, last), (last + 1) // 2, last}} - {None}
+        return all(seen) if seen else None
 
     def settle(self, stated_counts: list[int]) -> list[Layout]:
         """The runs of traces, from the strongest evidence that there is. Empty if nothing fits."""
         stated = [layout for count in stated_counts if count > 0 and (layout := self.layout(count)).trace_count]
         recur = {layout: self.headers_recur(layout) for layout in dict.fromkeys(stated)}
         if proven := [layout for layout in stated if recur[layout]]:
-            return [min(proven, key=lambda layout: layout.sample_count)]  # twice the true length finds headers too
+            # Twice the true length finds headers too, so one header's word alone is not enough.
+            shortest = min(proven, key=lambda layout: layout.sample_count)
+            return [shortest] if shortest.sample_count == self.stated_count else self._search(shortest) or [shortest]
         fitting = [layout for layout in stated if self.fits(layout)]
-        return (
-            self._walk()
-            or [layout for layout in fitting if recur[layout] is None][:1]
-            or self._search()
-            or fitting[:1]
-            or [layout for layout in stated if recur[layout] is None][:1]
-        )
+        if runs := self._walk() or [layout for layout in fitting if recur[layout] is None][:1]:
+            return runs
+        if found := self._search():
+            # If a blank header hid the stated length, the search has found a multiple of it.
+            return [layout for layout in stated if self._is_part_of(layout, found[0])][:1] or found
+        return fitting[:1] or [layout for layout in stated if recur[layout] is None][:1]
+
+    def _is_part_of(self, short: Layout, long: Layout) -> bool:
+        steps, rest = divmod(long.trace_bytes, short.trace_bytes)
+        return not rest and any(self._has_header(short, trace) for trace in range(1, 12) if trace % steps)
+
+    def _has_header(self, layout: Layout, trace: int) -> bool | None:
+        """None for a blank, which may be padding."""
+        header = read_at(self.file, layout.first_byte + trace * layout.trace_bytes, HEADER_BYTES)
+        return all(header[mark] == self.first_header[mark] for mark in self.marks) if any(header) else None
 
     def _walk(self) -> list[Layout]:
         """Follow traces of different lengths, each by its own header, to the end of the file."""
@@ -98,13 +100,14 @@ class Body:
             return []
         return [template._replace(first_byte=at, sample_count=count, trace_count=traces) for at, count, traces in runs]
 
-    def _search(self) -> list[Layout]:
-        """Try every length that divides the file evenly, shortest first."""
-        if not self.marks or self.size <= 0:
+    def _search(self, within: Layout | None = None) -> list[Layout]:
+        """Try every length that evenly divides the file, or the traces of a layout, shortest first."""
+        size = within.trace_bytes if within else self.size
+        if not self.marks or size <= 0:
             return []
-        small = np.arange(1, math.isqrt(self.size) + 1)
-        small = small[self.size % small == 0]
-        for trace_bytes in np.union1d(small, self.size // small).tolist():
+        small = np.arange(1, math.isqrt(size) + 1)
+        small = small[size % small == 0]
+        for trace_bytes in np.union1d(small, size // small).tolist():
             count, rest = divmod(trace_bytes - self.template.header_bytes, SAMPLE_BYTES[self.template.sample_format])
             if count > 0 and not rest:
                 layout = self.layout(count)

@@ -48,7 +48,7 @@ class Batch:
         if mask.any():
             if values is not None:
                 text = text.replace("{value}", f"{values[mask.argmax()]:.10g}")
-            paths = [self.layouts[index].path for index in np.flatnonzero(np.bincount(self.which[mask]))]
+            paths = [self.layouts[index].path for index in np.unique(self.which[mask]).tolist()]
             findings.add(kind, text, *paths, traces=int(mask.sum()))
 
 

@@ -191,3 +191,7 @@ class Catalogue:
         """The layout that holds each of these traces, and the trace's index in it."""
         which = np.searchsorted(self.first_trace, traces, side="right") - 1
         return which, traces - self.first_trace[which]
+
+    def warn(self, kind: str, text: str, traces: Array) -> None:
+        paths = [self.layouts[index].path for index in np.unique(self.locate(traces)[0])]
+        self.findings.add(kind, text, *paths, traces=len(traces))

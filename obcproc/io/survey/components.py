@@ -1,7 +1,7 @@
 """Which sensor each trace comes from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +18,11 @@ _P, _Z, _X, _Y = range(4)
 _SENSOR_OF_CODE = np.full(19, SKIPPED, np.int8)
 _SENSOR_OF_CODE[11:18] = _P, _Z, _Y, _X, _Z + ROTATED, _Y + ROTATED, _X + ROTATED
 
+_INLINE = "x|h1|vx|gx|inline|[bcdehs][hlp][1x]"
 _NAMES: dict[Component, str] = {
     "p": "p|h|hyd|hydro|hydrophone|pres|pressure|[bcdehs]dh",
     "z": "z|v|vz|gz|vert|vertical|[bcdehs][hlp]z",
-    "x": "x|h1|vx|gx|inline|r|radial|[bcdehs][hlp][1x]",
+    "x": f"{_INLINE}|r|radial",
     "y": "y|h2|vy|gy|crossline|xline|t|transverse|[bcdehs][hlp][2y]",
 }
 
@@ -83,6 +84,13 @@ def components_from_names(paths: Sequence[Path]) -> dict[Path, Component] | None
         if all(len(names) == 1 for names in found) and len({names[0] for names in found}) > 1:
             return {path: names[0] for path, names in zip(paths, found, strict=True)}
     return None
+
+
+def names_say_radial(named: Mapping[Path, Component | None]) -> bool:
+    """Whether the files of X are called radial."""
+    words = [_words_of(path.stem) | _words_of(path.parent.name) for path, name in named.items() if name == "x"]
+    inline = any(re.fullmatch(_INLINE, word) for own in words for word in own)
+    return bool(words) and not inline and all(own & {"r", "radial"} for own in words)
 
 
 def _words_of(label: str) -> set[str]:

@@ -67,13 +67,14 @@ _Files = Annotated[tuple[Path, ...] | ComponentFiles, BeforeValidator(_either_fo
 
 
 def _folder_name(name: str) -> str:
-    reserved = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name, re.IGNORECASE)
+    # Windows keeps some names for devices, and the output folder has files of its own.
+    reserved = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\.(yaml|csv|html|sgy|png)", name, re.IGNORECASE)
     if (
         reserved
         or len(name.encode()) > 100
         or not re.fullmatch(r"\w([\w .+()-]*[\w)])?", unicodedata.normalize("NFC", name))
     ):
-        raise ValueError(f"{name!r} cannot name a folder: use up to 100 letters, digits, spaces, dots and dashes")
+        raise ValueError(f"{name!r} cannot name a folder: use a short, plain name of letters, digits and dashes")
     return name
 
 
