@@ -1,0 +1,106 @@
+"""Fitting the baselines to an interval that holds no hydrate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from obcproc import rockphysics as rp
+from obcproc.core.arrays import Array
+from obcproc.hydrate.forward import Kind, Profile
+from obcproc.hydrate.priors import Interval, Prior, Site, spread_of
+
+_COORDINATION_SCALES = (0.1, 8.0)
+_CEMENTATION_SHIFTS = (-0.7, 2.5)
+_TOLERATED = {"vp": 0.005, "vs": 0.1, "resistivity": 0.03}
+"""The median misfit, as a share, above which a calibrated baseline is said to miss."""
+_DENSEST_PACK = 12
+_INTERVAL_M = 25.0
+
+
+@dataclass(frozen=True)
+class Calibration:
+    site: Site
+    notes: list[str]
+    warnings: list[str]
+
+
+def calibrate(profile: Profile, observed: Mapping[Kind, Array], barren: Array) -> Calibration:
+    """Scale the coordination number to fit Vp, and shift Archie's m to fit resistivity, in the median of `barren`.
+
+    Both keep their trends with depth. A parameter whose value the site gives is left alone.
+    """
+    site, notes, warnings = profile.site, [], []
+    for kind in sorted(observed):
+        rows = np.flatnonzero(barren & np.isfinite(observed[kind]))
+        if len(rows) < 3:
+            warnings.append(
+                f"The hydrate-free interval has under 3 samples of {kind}, so its baseline is not calibrated."
+            )
+            continue
+        name = "archie_m" if kind == "resistivity" else "coordination_number"
+        depth_m = profile.depth_m[rows]
+        given = [site.priors, *(each.priors for each in site.intervals if each.holds(depth_m).mean() >= 0.5)]
+        if not any(priors.get(name, Prior()).sets_centre for priors in given):
+            site = _fit(replace(profile, site=site), name, kind, observed[kind], rows)
+            fitted = np.median(_respread(profile, site, name).spreads[name].centre[rows])
+            notes.append(f"Calibration on {len(rows):,} samples of {kind} makes {name} {fitted:.2f} in that interval.")
+            if name == "coordination_number" and fitted > _DENSEST_PACK:
+                warnings.append(
+                    f"No pack of spheres has a coordination number of {fitted:.1f}: it stands in for stiffness from "
+                    "cement or clay, or for hydrate in the interval. Far from that interval, trust the baseline less."
+                )
+        elif name == "archie_m" or site.priors.get(name) == profile.site.priors.get(name):
+            notes.append(f"{name} is given, so it was not calibrated.")
+        misfit = _misfit(_respread(profile, site, name), kind, observed[kind], rows)
+        if abs(misfit) > _TOLERATED[kind]:
+            warnings.append(
+                f"In the hydrate-free interval, {kind} is still {100 * abs(np.expm1(misfit)):.1f} % "
+                f"{'above' if misfit > 0 else 'below'} its baseline, which biases the saturation. "
+                "Check the interval, the porosity, clay_fraction and grain_pack."
+            )
+    return Calibration(site, notes, warnings)
+
+
+def _respread(profile: Profile, site: Site, name: str) -> Profile:
+    trend = rp.cementation_trend if name == "archie_m" else rp.coordination_trend
+    spread = spread_of(name, site, profile.depth_m, trend(profile.depth_m))
+    return replace(profile, site=site, spreads={**profile.spreads, name: spread})
+
+
+def _misfit(profile: Profile, kind: Kind, observed: Array, rows: Array) -> float:
+    baseline = profile.predict([kind], np.zeros((1, 1)), rows=rows)[kind][:, 0, 0]
+    return float(np.median(np.log(observed[rows] / baseline)))
+
+
+def _fit(profile: Profile, name: str, kind: Kind, observed: Array, rows: Array) -> Site:
+    def trial(value: float) -> Site:
+        prior = profile.site.priors.get(name, Prior())
+        return profile.site.with_prior(
+            name, replace(prior, shift=value) if name == "archie_m" else replace(prior, scale=value)
+        )
+
+    def misfit(value: float) -> float:
+        return _misfit(_respread(profile, trial(value), name), kind, observed, rows)
+
+    low, high = _CEMENTATION_SHIFTS if name == "archie_m" else _COORDINATION_SCALES
+    if misfit(low) * misfit(high) > 0:
+        return trial(min(low, high, key=lambda value: abs(misfit(value))))
+    return trial(round(brentq(misfit, low, high, xtol=1e-4), 3))
+
+
+def intervals_from_logs(profile: Profile, porosity: Array) -> tuple[Interval, ...]:
+    """The logs of porosity and clay as priors every 25 m, for use away from the well, where there are no logs."""
+    depth_m, clay = profile.depth_m, profile.spreads["clay_fraction"]
+    intervals = []
+    for top_m in _INTERVAL_M * np.unique(depth_m // _INTERVAL_M):
+        inside, priors = Interval(top_m, top_m + _INTERVAL_M).holds(depth_m), {}
+        if (rows := inside & profile.spreads["porosity"].from_log).any():
+            scale = np.median(porosity[rows] / rp.porosity_trend(depth_m[rows]))
+            priors["porosity"] = Prior(scale=round(float(scale), 3))
+        if (rows := inside & clay.from_log).any():
+            priors["clay_fraction"] = Prior(mean=round(float(np.median(clay.centre[rows])), 2))
+        if priors:
+            intervals.append(Interval(float(top_m), float(top_m + _INTERVAL_M), priors))
+    return tuple(intervals)
