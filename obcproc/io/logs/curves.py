@@ -1,0 +1,124 @@
+"""Finding the wanted curves among one file's columns, and putting them into SI units."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.errors import InputError
+from obcproc.io.logs.columns import Column
+from obcproc.io.logs.quantities import QUANTITIES, Curve, Unit, squeezed, units_suggested_by
+
+_NULLS = (-999.25, -999.0, -999.2, -999.3, -999.9, -999.99, -9999.0, -9999.25, -9999.99, -99999.0, -32767.0, -32768.0)
+_POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 99999.0)
+_HALF_FOOT_M = 0.1524
+_UNKNOWN_RANK = 1000
+
+
+@dataclass(frozen=True)
+class Samples:
+    column: Column
+    rank: int
+    unit: Unit
+    values: Array
+    """In SI, with NaN for nulls."""
+
+
+@dataclass
+class LogFile:
+    path: Path
+    columns: list[Column]
+    names: Mapping[Curve, str]
+    units: Mapping[Curve, str]
+    """The user's choices, like `names`."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    _vp_unit: Unit | None = None
+
+    def candidates(self, curve: Curve) -> list[tuple[int, Column]]:
+        """The columns that could be this curve, the best first."""
+        quantity = QUANTITIES[curve]
+        if curve in self.names:
+            key = squeezed(self.names[curve])
+            named = [
+                (0, each) for each in self.columns if key in (squeezed(each.name), squeezed(each.name + each.unit))
+            ]
+            # Files that are merged need not agree on what they call depth.
+            if named or curve != "depth":
+                return named
+        found = [(match[0], each) for each in self.columns if (match := quantity.match(each.name))]
+        described = [each for each in self.columns if re.search(quantity.described_as, each.description, re.IGNORECASE)]
+        by_description = [(_UNKNOWN_RANK, each) for each in described if quantity.unit(each.unit)]
+        return sorted(found, key=lambda pair: pair[0]) or by_description
+
+    def read(self, curve: Curve) -> Samples | None:
+        """The best column that is not wholly null."""
+        for rank, column in self.candidates(curve):
+            label = f"{self.path.name}: {column.name}"
+            values, not_numbers = column.load()
+            nulls = _NULLS if curve == "depth" else _NULLS + _POSITIVE_NULLS
+            values = np.where(np.isin(values.round(3), nulls) | ~(np.abs(values) < 1e20), np.nan, values)
+            if not_numbers:
+                cells = (
+                    "1 cell that is not a number"
+                    if len(not_numbers) == 1
+                    else f"{len(not_numbers):,} cells that are not numbers"
+                )
+                self.warnings.append(f"{label} has {cells}, taken as null (the first is on {not_numbers[0]}).")
+            if not np.any(np.isfinite(values) if curve == "depth" else values > 0):
+                self.warnings.append(f"{label} is wholly null.")
+                continue
+            unit = self._unit(curve, column, values)
+            converted, (low, high) = unit.to_si(values), QUANTITIES[curve].possible
+            if (impossible := (converted < low) | (converted > high)).any():
+                first = f"{values[impossible][0]:g} {unit.name}"
+                self.warnings.append(
+                    f"{label} has impossible values, such as {first}: {impossible.sum():,} taken as null."
+                )
+                converted[impossible] = np.nan
+            if curve == "vp":
+                self._vp_unit = unit
+            return Samples(column, rank, unit, converted)
+        return None
+
+    def _unit(self, curve: Curve, column: Column, values: Array) -> Unit:
+        quantity = QUANTITIES[curve]
+        spelling = self.units.get(curve) or column.unit or (quantity.match(column.name) or (0, ""))[1]
+        median = np.nanmedian(values) if curve == "depth" else np.median(values[values > 0])
+        label, cure = f"{self.path}: {column.name}", f"Give its unit, as logs.units: {{{curve}: …}}, from "
+        cure += ", ".join(unit.name for unit in quantity.units) + "."
+        if unit := quantity.unit(spelling):
+            if not quantity.possible[0] <= unit.to_si(median) <= quantity.possible[1]:
+                raise InputError(f"{label} is said to be in {spelling}, but its median is {median:g}. {cure}")
+            return unit
+        if curve == "depth":
+            if squeezed(spelling):
+                raise InputError(f"{label} is in {spelling}, which is not a known unit of depth. {cure}")
+            return self._depth_unit(column, values)
+        low, high = quantity.usual
+        fitting = [unit for unit in units_suggested_by(column.name, quantity) if low <= unit.to_si(median) <= high]
+        if len(fitting) > 1 and self._vp_unit in fitting:
+            fitting = [self._vp_unit]
+        if len(quantity.units) == 1:
+            return quantity.units[0]  # only the shape of a gamma-ray log is used
+        stated = f"has the unknown unit {spelling}" if squeezed(spelling) else "has no unit"
+        if len(fitting) != 1:
+            choices = "could be " + " or ".join(unit.name for unit in fitting) if fitting else "is not that of sediment"
+            raise InputError(f"{label} {stated}, and its median of {median:g} {choices}. {cure}")
+        said = self.warnings if squeezed(spelling) else self.notes
+        said.append(f"{self.path.name}: {column.name} {stated}. From its values it is in {fitting[0].name}.")
+        return fitting[0]
+
+    def _depth_unit(self, column: Column, values: Array) -> Unit:
+        """Metres. Only a name, or a step of six inches in metres, makes that certain."""
+        steps = np.abs(np.diff(values[np.isfinite(values)]))
+        half_feet = len(steps) > 0 and np.isclose(np.median(steps), _HALF_FOOT_M, rtol=2e-3)
+        label = f"{self.path.name}: {column.name} has no unit"
+        if half_feet or "sf" in squeezed(column.name):
+            self.notes.append(f"{label}. From its {'step' if half_feet else 'name'} it is in m.")
+        else:
+            self.warnings.append(f"{label}, and was taken to be in m. If it is in feet, set logs.units: {{depth: ft}}.")
+        return QUANTITIES["depth"].units[0]
