@@ -1,0 +1,89 @@
+"""The speed of hydrate estimation, on one core: python benchmarks/hydrate.py
+
+A log of 6,000 samples must invert in under 20 s, and a profile must cost under one floor a station. The floor is the
+least work that imaging a station needs; it is measured where OBCPROC_SHARED names the folder of reference data.
+"""
+
+import json
+import os
+import runpy
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from obcproc.core.columns import VelocityColumn
+from obcproc.core.layers import Layers
+from obcproc.io.coordinates import Frame
+from obcproc.io.tables import write_table
+from obcproc.pipeline.hydrate import estimate_hydrate
+from obcproc.pipeline.settings.hydrate import HydrateSettings
+from obcproc.pipeline.well import run_well
+from obcproc.rockphysics import NormalCompaction
+
+ROCK = {"seafloor_temperature_c": 4, "gradient_c_per_km": 30, "clay_fraction": 0.7}
+CHAIN = NormalCompaction(water_depth_m=1200, **ROCK)
+LOG_SAMPLES, LOG_LIMIT_S = 6000, 20
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def write_well(folder: Path, rng: np.random.Generator) -> Path:
+    depth_m = 20 + 0.1524 * np.arange(LOG_SAMPLES)
+    saturation = (0.8 * np.sin(depth_m / 40)).clip(0)
+    rock = CHAIN.with_hydrate(depth_m, saturation)
+    resistivity = CHAIN.resistivity_ohm_m(depth_m, saturation) * rng.lognormal(0, 0.05, LOG_SAMPLES)
+    rows = zip(depth_m, rng.normal(rock.vp_m_s, 10), rock.density_kg_m3, resistivity, strict=True)
+    write_table(folder / "log.csv", ["depth_m", "vp_m_s", "density_kg_m3", "resistivity_ohm_m"], rows)
+    path = folder / "well.yaml"
+    path.write_text(json.dumps({"logs": {"files": ["log.csv"]}, "site": {"water_depth_m": 1200, **ROCK}}))
+    return path
+
+
+def line(stations: int, rng: np.random.Generator) -> list[VelocityColumn]:
+    """Ten layers, no two of them alike, down a slope of 1 in 200."""
+    columns = []
+    for station in range(stations):
+        thickness_m = rng.uniform(20, 80, 10)
+        base_m, distance_m = thickness_m.cumsum(), 25.0 * station
+        rock = CHAIN.with_hydrate(base_m - thickness_m / 2, rng.uniform(-0.3, 0.4, 10).clip(0))
+        layers, std = Layers(base_m, rock.vp_m_s, rock.vs_m_s), rng.uniform(5, 50, 10)
+        place = (np.array([distance_m, 0]), distance_m, 800 + distance_m / 200)
+        columns.append(VelocityColumn(station + 1, *place, layers, std, std, std / 10, np.ones(10, bool)))
+    return columns
+
+
+def floor_s() -> float:
+    if shared := os.environ.get("OBCPROC_SHARED"):
+        return float(runpy.run_path(f"{shared}/reference/floor.py")["seconds_per_station"]())
+    return np.nan
+
+
+def main() -> int:
+    rng, settings, floor = np.random.default_rng(0), HydrateSettings(**ROCK), floor_s()
+    with tempfile.TemporaryDirectory() as name, threadpool_limits(1):
+        folder = Path(name)
+        first_s = seconds(partial(estimate_hydrate, settings, line(1, rng), Frame(), folder))
+        print(f"first call, with imports and loading the kernel: {first_s:.2f} s")
+        well_s = seconds(partial(run_well, write_well(folder, rng)))
+        print(f"well, {LOG_SAMPLES:,} samples, from the log to the figure: {well_s:.1f} s (limit {LOG_LIMIT_S})")
+        too_slow = well_s >= LOG_LIMIT_S
+        for stations in (24, 8640):
+            each_s = seconds(partial(estimate_hydrate, settings, line(stations, rng), Frame(), folder)) / stations
+            ratio = f", {each_s / floor:.2f} floors of {1000 * floor:.1f} ms (limit 1)" if floor > 0 else ""
+            print(f"profile, {stations:,} stations: {1000 * each_s:.2f} ms a station{ratio}")
+            too_slow |= each_s >= floor
+    return int(too_slow)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,191 @@
+"""Hydrate along a profile: saturation in every layer, the base of the stability zone, and hydrate in place."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.columns import VelocityColumn
+from obcproc.core.section import Section
+from obcproc.hydrate.in_place import hydrate_in_place, strip_lengths_m
+from obcproc.hydrate.layers import DEEPEST_M, LayerEstimates, invert_layers
+from obcproc.hydrate.priors import Site, make_draws
+from obcproc.hydrate.stability import SALTIEST_PPM, methane_base_m, reversal_base_m, table_base_m
+from obcproc.io.coordinates import Frame
+from obcproc.io.segy.write_section import write_section
+from obcproc.io.tables import write_table
+from obcproc.pipeline.settings.hydrate import HydrateSettings
+
+OUTPUTS = ("hydrate.csv", "hydrate.sgy", "hydrate_stations.csv", "hydrate_profile.csv")
+
+_SAMPLE_M = 1.0
+_NOT_ESTIMATED = -1.0
+_BASE_NAMES = {"vp_reversal": "the Vp reversal", "table": "the stability table", "methane": "temperature and pressure"}
+
+
+@dataclass(frozen=True)
+class HydrateResult:
+    summary: list[str]
+    """What was found, as sentences."""
+    warnings: list[str]
+    section: Section
+    """Mean saturation in depth, with a trace for each station, and -1 where it is not estimated."""
+    stability_base_m: Array
+    """The base used at each station; NaN where there is none."""
+
+
+def estimate_hydrate(
+    settings: HydrateSettings, columns: Sequence[VelocityColumn], frame: Frame, folder: Path
+) -> HydrateResult:
+    """Write `OUTPUTS` for at least one station. Stations stay in the order given."""
+    water_m = np.array([column.water_depth_m for column in columns])
+    if not len(columns) or not np.isfinite(water_m).all():
+        raise ValueError("there must be at least one column, and each needs a water depth")
+    site = settings.to_site(float(np.median(water_m)))
+    layers = invert_layers(site, columns, settings.errors, make_draws(settings.draws, settings.seed))
+    bases = _stability_bases(settings, site, columns, layers)
+    offered = {
+        name: np.where(base > 0, base, np.nan)
+        for name, base in bases.items()
+        if settings.stability_base in ("auto", name)
+    }
+    has = [np.isfinite(base) for base in offered.values()]
+    base_m, base_from = np.select(has, list(offered.values()), np.nan), np.select(has, list(offered), "none")
+    in_place = hydrate_in_place(layers, np.concatenate([column.base_std_m for column in columns]), base_m)
+    distance_m = np.array([column.distance_m for column in columns])
+    strip_m = np.where(np.isfinite(in_place.mean), strip_lengths_m(distance_m), 0)
+
+    x, y = frame.from_metres(np.array([column.xy_m for column in columns])).T
+    place = {"station": np.array([column.station for column in columns]), "x": x, "y": y}
+    amounts = {
+        "in_place": in_place.mean,
+        "in_place_low": in_place.low,
+        "in_place_high": in_place.high,
+        "below_base": in_place.below_base,
+    }
+    totals = {name: float(np.nansum(values * strip_m)) if strip_m.any() else np.nan for name, values in amounts.items()}
+    stations = {**place, "distance_m": distance_m, "water_depth_m": water_m, "stability_base_m": base_m}
+    stations |= {"stability_base_from": base_from, **{f"{name}_base_m": base for name, base in bases.items()}}
+    stations |= {**{f"{name}_m3_m2": values for name, values in amounts.items()}, "strip_m": strip_m}
+    profile = {"stations": np.isfinite(in_place.mean).sum(), "length_m": strip_m.sum()}
+    profile |= {f"{name}_m3_m": total for name, total in totals.items()}
+    section = _section(columns, layers, place["station"], distance_m, water_m)
+
+    write_columns(folder / "hydrate.csv", _layer_table(place, columns, layers))
+    write_columns(folder / "hydrate_stations.csv", stations)
+    write_columns(folder / "hydrate_profile.csv", {name: np.array([value]) for name, value in profile.items()})
+    description = [
+        "Mean gas-hydrate saturation, as a fraction of the pore space",
+        "Datum: the seafloor. One trace for each station; CDP is its number",
+        f"A value of {_NOT_ESTIMATED:g} marks what was not estimated. Model: {settings.model}",
+    ]
+    write_section(folder / "hydrate.sgy", section, frame, description)
+    summary = _summary(layers, base_m, base_from, totals, strip_m.sum())
+    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, in_place.below_base), section, base_m)
+
+
+def write_columns(path: Path, columns: Mapping[str, Array]) -> None:
+    """Write a table with numbers to four decimals, and positions to as many as degrees need."""
+    cells = [
+        (values.round(8 if name in ("x", "y") else 4) if values.dtype.kind == "f" else values).tolist()
+        for name, values in columns.items()
+    ]
+    write_table(path, list(columns), zip(*cells, strict=True))
+
+
+def _stability_bases(
+    settings: HydrateSettings, site: Site, columns: Sequence[VelocityColumn], layers: LayerEstimates
+) -> dict[str, Array]:
+    """The most trusted first."""
+    water_m, table = np.array([column.water_depth_m for column in columns]), np.array(settings.stability_table_m)
+    too_slow = np.split(layers.flag == "below_baseline", np.flatnonzero(np.diff(layers.column)) + 1)
+    return {
+        "vp_reversal": np.array([reversal_base_m(*pair) for pair in zip(columns, too_slow, strict=True)]),
+        "table": table_base_m(table, water_m) if len(table) else np.full(len(columns), np.nan),
+        "methane": methane_base_m(site, water_m),
+    }
+
+
+def _layer_table(
+    place: Mapping[str, Array], columns: Sequence[VelocityColumn], layers: LayerEstimates
+) -> dict[str, Array]:
+    return {
+        **{name: values[layers.column] for name, values in place.items()},
+        "top_m": layers.top_m,
+        "base_m": layers.base_m,
+        **{f"saturation_{name}": getattr(layers, name) for name in ("mean", "std", "p10", "p50", "p90")},
+        "flag": layers.flag,
+        "porosity": layers.porosity,
+        "vp_m_s": np.concatenate([column.layers.vp_m_s for column in columns]),
+        "baseline_vp_m_s": layers.baseline_vp_m_s,
+    }
+
+
+def _section(
+    columns: Sequence[VelocityColumn], layers: LayerEstimates, number: Array, distance_m: Array, water_m: Array
+) -> Section:
+    deepest_m = layers.base_m[layers.flag != "not_measured"].max(initial=_SAMPLE_M)
+    depth_m = np.arange(0, min(deepest_m, DEEPEST_M), _SAMPLE_M)
+    samples = np.empty((len(columns), len(depth_m)), np.float32)
+    values = np.split(np.nan_to_num(layers.mean, nan=_NOT_ESTIMATED), np.flatnonzero(np.diff(layers.column)) + 1)
+    for trace, column, each in zip(samples, columns, values, strict=True):
+        trace[:] = np.append(each, _NOT_ESTIMATED)[np.searchsorted(column.layers.base_m, depth_m, side="right")]
+    xy_m, fold = np.array([column.xy_m for column in columns]), (samples >= 0).any(axis=1).astype(int)
+    return Section(samples, 0.0, _SAMPLE_M, xy_m, distance_m, number, water_m, fold, "depth")
+
+
+def _summary(
+    layers: LayerEstimates, base_m: Array, base_from: Array, totals: Mapping[str, float], length_m: float
+) -> list[str]:
+    detected = layers.flag == "detected"
+    summary = ["No hydrate is detected."]
+    if detected.any():
+        summary = [
+            f"Hydrate is detected at {len(np.unique(layers.column[detected])):,} of {len(base_m):,} stations, with a "
+            f"median saturation of {np.median(layers.mean[detected]):.2f} ± {np.median(layers.std[detected]):.2f}."
+        ]
+    for name, source in _BASE_NAMES.items():
+        if (chosen := base_from == name).any():
+            summary.append(
+                f"The base of the stability zone comes from {source} at {chosen.sum():,} of {len(base_m):,} stations, "
+                f"with a median of {np.median(base_m[chosen]):.0f} m below the seafloor."
+            )
+    if length_m:
+        summary.append(
+            f"Hydrate in place is {totals['in_place']:,.0f} m³ ({totals['in_place_low']:,.0f} to "
+            f"{totals['in_place_high']:,.0f}) under a strip 1 m wide and {length_m:,.0f} m long."
+        )
+    return summary
+
+
+def _warnings(
+    settings: HydrateSettings, layers: LayerEstimates, bases: Mapping[str, Array], base_m: Array, below_base: Array
+) -> list[str]:
+    warnings = []
+    if np.isnan(layers.mean).all():
+        warnings.append("Hydrate was estimated in no layer: each is a trend, or is slower than barren sediment.")
+    elif not settings.intervals and not settings.priors.model_dump(exclude_none=True):
+        warnings.append(
+            "Hydrate is measured against the compaction trend of Green Canyon mud, and stiffer sediment reads as "
+            "hydrate. To calibrate, run `obcproc well` and paste its hydrate.yaml into the pipeline."
+        )
+    if count := int(np.isnan(base_m).sum()):
+        warnings.append(
+            f"At {count:,} of the stations no base of the stability zone was found, so hydrate in place counts every "
+            "layer there. For a gas heavier than methane, give hydrate.stability_table_m."
+        )
+    if count := int((below_base > 0.01).sum()):
+        warnings.append(
+            f"At {count:,} of the stations a layer below the stability base reads as hydrate. It may be stiffer "
+            "sediment or a heavier gas, and is left out of hydrate in place: see below_base_m3_m2."
+        )
+    if settings.stability_table_m and (count := int(np.isnan(bases["table"]).sum())):
+        warnings.append(f"At {count:,} of the stations the water depth is outside hydrate.stability_table_m.")
+    if settings.salinity_ppm > SALTIEST_PPM:
+        warnings.append(f"The methane base is that for {SALTIEST_PPM} ppm, the limit of its equation. It is too deep.")
+    for flag, meaning in (("above_model", "faster than pores full of hydrate"), ("conflict", "Vp and Vs disagree")):
+        if count := int((layers.flag == flag).sum()):
+            warnings.append(f"{count:,} of the layers have the flag {flag} ({meaning}). Check their velocities.")
+    return warnings
