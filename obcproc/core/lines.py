@@ -18,6 +18,7 @@ _FEWEST_IN_A_LINE = 4
 """Fewer stations than this, off to one side, are strays and not a line."""
 _NARROWEST_M = 20.0
 """Rows that are closer than this see the same ground."""
+_GOLDEN = (5**0.5 - 1) / 2
 _NEAR_NORTH = np.sin(np.radians(12.5))
 
 
@@ -29,8 +30,8 @@ class Line:
     """Their indices from one end to the other: west to east, or northward within 12.5° of north."""
     heading: Array
     """The line's direction at each station, as unit vectors, in the order in which the stations were given."""
-    several: str | None = None
-    """If the stations plainly lie on more than one line, how that shows."""
+    several: bool = False
+    """Whether the stations plainly lie on more than one line."""
     sharpest_turn_deg: float = 0.0
     """Between stretches of several stations each."""
 
@@ -57,13 +58,13 @@ def trace_line(xy_m: Array) -> Line:
         spine = spine[::-1]
     corners = _corners(xy_m[spine], max(2 * spacing_m, _NARROWEST_M))
     along_m, heading = _project(xy_m, xy_m[spine[corners]])
-    several = None
-    if _in_two_rows(xy_m, axis) or _doubles_back(xy_m[spine], along_m[spine]) or _steps_aside(xy_m[spine], spacing_m):
-        several = "side by side"
-    elif _fill_an_area(xy_m, spacing_m):
-        several = "that fill an area"
-    elif _branches(xy_m, tree, spine, spacing_m):
-        several = "that cross, meet or run side by side"
+    several = (
+        _doubles_back(xy_m[spine], along_m[spine])
+        or _steps_aside(xy_m[spine], spacing_m)
+        or _branches(xy_m, tree, spine, spacing_m)
+        or _fill_an_area(xy_m, spacing_m)
+        or _fit_two_rows(xy_m[straight.order], spacing_m)
+    )
     if len(corners) == 2:
         return Line(straight.order, straight.heading, several)
     stretches = np.diff(xy_m[spine[corners]], axis=0)[np.diff(corners) >= _FEWEST_IN_A_LINE - 1] @ np.array([1, 1j])
@@ -156,7 +157,7 @@ def _fill_an_area(xy_m: Array, spacing_m: float) -> bool:
 
 def _doubles_back(spine_m: Array, along_m: Array) -> bool:
     """Whether several stations lie beside others that are a long way off along the spine."""
-    picked = np.arange(0, len(spine_m), len(spine_m) // 500 + 1)
+    picked = _some_of(len(spine_m), 500)
     apart_m = np.linalg.norm(spine_m[picked, None] - spine_m[picked], axis=2)
     beside = np.abs(along_m[picked, None] - along_m[picked]) > 4 * np.maximum(apart_m, _NARROWEST_M)
     beside &= np.abs(picked[:, None] - picked) >= 2 * _FEWEST_IN_A_LINE
@@ -181,15 +182,33 @@ def _is_row(xy_m: Array) -> bool:
     return bool(length_m > max(5 * np.ptp(xy_m @ [-north, east]), _NARROWEST_M))
 
 
-def _in_two_rows(xy_m: Array, axis: Array) -> bool:
-    """Whether an empty lane parts two straight rows. Rows closer than their stations leave no mark on the tree."""
-    along_m, across_m = xy_m @ axis, xy_m @ [-axis[1], axis[0]]
-    order = np.argsort(across_m)
-    split = int(np.diff(across_m[order]).argmax()) + 1
-    rows = order[:split], order[split:]
-    if min(map(len, rows)) < max(_FEWEST_IN_A_LINE, len(xy_m) / 4):
+def _fit_two_rows(xy_m: Array, spacing_m: float) -> bool:
+    """Whether two straight rows hold nearly all stations, one abreast of the other. Close rows leave the tree alone."""
+    xy_m = xy_m[_some_of(len(xy_m), 500)]
+    width_m = max(0.1 * spacing_m, _NARROWEST_M / 4)
+    in_first = _straightest_row(xy_m, width_m)
+    first, rest = xy_m[in_first], xy_m[~in_first]
+    if len(rest) < max(_FEWEST_IN_A_LINE, len(xy_m) / 5):
         return False
-    lane_m = across_m[rows[1]].min() - across_m[rows[0]].max()
-    shared_m = min(along_m[row].max() for row in rows) - max(along_m[row].min() for row in rows)
-    widest_m = max(np.ptp(across_m[row]) for row in rows)
-    return bool(lane_m > max(_NARROWEST_M, 2 * widest_m) and shared_m > np.ptp(along_m) / 2)
+    second = rest[_straightest_row(rest, width_m)]
+    if len(second) < _FEWEST_IN_A_LINE or len(first) + len(second) < 0.9 * len(xy_m):
+        return False
+    east, north = principal_axis(first)
+    along_m, ends_m = second @ [east, north], first @ [east, north]
+    abreast = (along_m > ends_m.min() + width_m) & (along_m < ends_m.max() - width_m)
+    apart = np.abs((second - first.mean(axis=0)) @ [-north, east]) > 4 * width_m
+    return bool((abreast & apart).sum() >= max(_FEWEST_IN_A_LINE - 1, len(second) / 3))
+
+
+def _straightest_row(xy_m: Array, width_m: float) -> Array:
+    """A mask of the most stations that lie within a width of a straight line through two of them."""
+    points = xy_m @ np.array([1, 1j])
+    tried = points[_some_of(len(points), 32)]
+    start, end = (tried[index, None] for index in np.triu_indices(len(tried), 1))
+    near = np.abs(((points - start) * np.conj(end - start)).imag) < width_m * np.abs(end - start)
+    return np.asarray(near[near.sum(axis=1).argmax()])
+
+
+def _some_of(count: int, most: int) -> Array:
+    """Indices that are spread evenly but not periodically, which would pick from only one of two alternating rows."""
+    return np.arange(count) if count <= most else np.unique((np.arange(most) * _GOLDEN % 1 * count).astype(int))

@@ -43,6 +43,8 @@ SEVERAL = {
     "cross": np.vstack([row(17), row(16, (212, -190), 90)]),
     "small cross": np.vstack([row(7), row(3, (75, 25), 90), row(3, (75, -25), -90)]),
     "oblique cross": np.vstack([row(40), row(40, (60, -240), 30)]),
+    "shallow cross": np.vstack([row(16), row(16, (10, -68), 20)]),
+    "parallel, close and staggered": np.vstack([row(16), row(16, (110, 40))]),
     "tee": np.vstack([row(20), row(8, (250, 30), 90)]),
     "narrow vee": np.vstack([row(20), row(20, (0, 30), 15)]),
     "grid": np.vstack([row(6, (0, 300 * y), spacing_m=300) for y in range(6)]),
@@ -63,7 +65,7 @@ def laid(xy, seed):
 def test_one_line_is_put_in_order(name, seed):
     xy, shuffle = laid(ONE_LINE[name], seed)
     line = trace_line(xy)
-    assert line.several is None
+    assert not line.several
     if name != "pairs":  # shaking may swap the two of a pair
         assert shuffle[line.order].tolist() in (sorted(shuffle), sorted(shuffle, reverse=True))
     np.testing.assert_array_equal(xy[line.order], xy[::-1][trace_line(xy[::-1]).order])

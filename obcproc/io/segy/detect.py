@@ -107,6 +107,8 @@ def _as_seismic_unix(file: FileIO, path: str, size: int, words: Words) -> tuple[
             recur = body.headers_recur(layout)
             if recur or (recur is None and (body.fits(layout) or path.lower().endswith(".su"))):
                 found.append(((bool(recur), body.fits(layout), _sanity(file, body, layout)), body, [layout]))
+            elif path.lower().endswith(".su") and (runs := body.walk()):
+                found.append(((True, True, _sanity(file, body, layout)), body, runs))
     return max(found, key=lambda each: each[0])[1:] if found else None
 
 

@@ -21,8 +21,8 @@ def check_float_format(layouts: Sequence[Layout], findings: Findings) -> None:
         with opened(layout.path) as file:
             traces = {layout.trace_count * eighth // 8 for eighth in range(8)}
             raw = b"".join(read_at(file, start + trace * layout.trace_bytes, size) for trace in traces)
-        words = np.unique(np.frombuffer(raw, layout.order + "u4"))
-        words = words[words & 0xFFFFFF != 0]
+        words = np.sort(np.frombuffer(raw, layout.order + "u4").astype(np.int64))
+        words = words[(words & 0xFFFFFF != 0) & (np.diff(words, prepend=0) != 0)]
         # Values of one size, such as a constant with ripple, say nothing.
         if len(words) < _FEWEST_VALUES or np.bincount(words >> 24 & 0x7F).max() > 0.9 * len(words):
             continue

@@ -1,6 +1,7 @@
 """How long a file's traces really are. Headers only propose a length: the file's own bytes settle it."""
 
 import math
+import struct
 from io import FileIO
 
 import numpy as np
@@ -11,10 +12,14 @@ from obcproc.io.segy.findings import shown
 from obcproc.io.segy.layout import SAMPLE_BYTES, Layout, read_at
 from obcproc.io.segy.words import HEADER_BYTES, Word, Words
 
+_STRUCT_CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I"}
+
 
 def word_of(header: bytes, word: Word, order: str) -> float:
     if len(header) < HEADER_BYTES:
         return 0
+    if word.value is None and word.type in _STRUCT_CODES:  # ten times as quick as numpy, for one number
+        return float(struct.unpack_from(order + _STRUCT_CODES[word.type], header, word.byte - 1)[0])
     return float(word.read(np.frombuffer(header, np.uint8)[None], order)[0])
 
 
@@ -55,7 +60,7 @@ class Body:
             shortest = min(proven, key=lambda layout: layout.sample_count)
             return [shortest] if shortest.sample_count == self.stated_count else self._search(shortest) or [shortest]
         fitting = [layout for layout in stated if self.fits(layout)]
-        if runs := self._walk() or [layout for layout in fitting if recur[layout] is None][:1]:
+        if runs := self.walk() or [layout for layout in fitting if recur[layout] is None][:1]:
             return runs
         if found := self._search():
             # If a blank header hid the stated length, the search has found a multiple of it.
@@ -71,7 +76,7 @@ class Body:
         header = read_at(self.file, layout.first_byte + trace * layout.trace_bytes, HEADER_BYTES)
         return all(header[mark] == self.first_header[mark] for mark in self.marks) if any(header) else None
 
-    def _walk(self) -> list[Layout]:
+    def walk(self) -> list[Layout]:
         """Follow traces of different lengths, each by its own header, to the end of the file."""
         template, end = self.template, self.template.first_byte + self.size
         interval = self.words["interval"].span

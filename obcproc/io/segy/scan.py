@@ -1,8 +1,11 @@
 """Stream the trace headers of many files, in batches of bounded size."""
 
 import mmap
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from io import FileIO
+from itertools import repeat
 
 import numpy as np
 
@@ -15,6 +18,8 @@ from obcproc.io.segy.words import HEADER_BYTES, Word
 _BATCH_TRACES = 16_384
 _WINDOW_BYTES = 1 << 27
 _FEW_TRACES = 16
+_LONGEST_MAPPED_BYTES = 8192
+"""Mapping pays for every page that it passes over. Past this trace length, one read a header is quicker."""
 
 
 @dataclass(frozen=True)
@@ -79,17 +84,25 @@ def read_headers(layout: Layout, first: int, count: int) -> Array:
     headers, stride = np.empty((count, HEADER_BYTES), np.uint8), layout.trace_bytes
     start = layout.first_byte + first * stride
     with opened(layout.path) as file:
-        if file.seek(0, 2) != layout.file_bytes:
+        if file.seek(0, os.SEEK_END) != layout.file_bytes:
             raise InputError(
                 f"{shown(layout.path)}: the file changed while it was being read. Run again once it is whole."
             )
         step = max(_WINDOW_BYTES // stride, 1)
         for row in range(0, count, step):
             rows, position = headers[row : row + step], start + row * stride
-            if len(rows) <= _FEW_TRACES or not _copy_from_map(file.fileno(), position, stride, rows):
-                blocks = [read_at(file, position + trace * stride, HEADER_BYTES) for trace in range(len(rows))]
-                rows[:] = np.frombuffer(b"".join(blocks), np.uint8).reshape(rows.shape)
+            worth_mapping = len(rows) > _FEW_TRACES and stride <= _LONGEST_MAPPED_BYTES
+            if not (worth_mapping and _copy_from_map(file.fileno(), position, stride, rows)):
+                _read_one_by_one(file, range(position, position + len(rows) * stride, stride), rows)
     return headers
+
+
+def _read_one_by_one(file: FileIO, positions: range, rows: Array) -> None:
+    if hasattr(os, "pread"):
+        blocks = map(os.pread, repeat(file.fileno()), repeat(HEADER_BYTES), positions)
+    else:
+        blocks = map(read_at, repeat(file), positions, repeat(HEADER_BYTES))
+    rows[:] = np.frombuffer(b"".join(blocks), np.uint8).reshape(rows.shape)
 
 
 def _copy_from_map(descriptor: int, position: int, stride: int, rows: Array) -> bool:

@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
 from obcproc.core.gather import COMPONENTS, Component
-from obcproc.io.coordinates import METRES_PER, Frame
+from obcproc.io.coordinates import METRES_PER, Frame, LengthUnits
 from obcproc.io.segy import limits
 from obcproc.io.segy.findings import Findings, shown_together
 from obcproc.io.segy.headers import UNIT_NAMES, Headers
@@ -57,6 +58,20 @@ class Places:
         return np.asarray(self.sums[:, 1:3] / self.sums[:, :1])
 
 
+class ReceiverSums(NamedTuple):
+    """Sums over the traces at each receiver position."""
+
+    traces: Array
+    x: Array
+    y: Array
+    range_m: Array
+    with_water_depth: Array
+    water_depth_m: Array
+    water_depth_squared: Array
+    with_source_depth: Array
+    source_depth_m: Array
+
+
 class Catalogue:
     """Every trace of a survey, numbered through its files: its sensor, receiver position, shot and start."""
 
@@ -77,8 +92,7 @@ class Catalogue:
         # Pages of zeros take no memory until they are written to.
         self.receiver, self.shot = np.zeros(total, np.int32), np.zeros(total, np.int32)
         self.start_ms, self.weighting = np.zeros(total, np.float32), np.zeros(total, np.int8)
-        self.receivers = Places(7)
-        """Sums of x, y, water depth, traces that have one, source depth, traces that have one, and range."""
+        self.receivers = Places(len(ReceiverSums._fields) - 1)
         self.shots = Places(2)
         self.with_offset = self.in_feet = 0
         self.longest_range_m, self.earliest_start_ms = 0.0, math.inf
@@ -107,11 +121,11 @@ class Catalogue:
 
     def on_map(self) -> tuple[Frame, Array, Array]:
         """The survey's frame, and its receiver positions and shots in metres."""
-        length_units = "ft" if 2 * self.in_feet > self.identified else "m"
+        length_units: LengthUnits = "ft" if 2 * self.in_feet > self.identified else "m"
         units = length_units if self.by_offset else UNIT_NAMES[int(self._units.argmax())]
-        located = self.receivers.xy[self.receivers.sums[:, 7] > 0]
+        located = self.receivers.xy[ReceiverSums(*self.receivers.sums.T).range_m > 0]
         common = Frame.around(located, "degrees", "m") if self.is_geographic and len(located) else Frame()
-        frame = replace(common, units=units, length_units=length_units)  # type: ignore[arg-type]
+        frame = replace(common, units=units, length_units=length_units)
         return frame, common.to_metres(self.receivers.xy), common.to_metres(self.shots.xy).round(4)
 
     def _add(self, batch: Batch, sensor: Array, rows: slice) -> None:
@@ -140,7 +154,7 @@ class Catalogue:
         water_m, source_m = headers.depths_m()
         self.sensor[rows] = np.where(used, sensor, SKIPPED)
         keep = slice(None) if used.all() else used
-        sums = np.stack([xy[2], xy[3], water_m, water_m > 0, source_m, source_m > 0, range_m])[:, keep]
+        sums = np.stack([xy[2], xy[3], range_m, water_m > 0, water_m, water_m**2, source_m > 0, source_m])[:, keep]
         cell_m = options.station_tolerance_m / 4
         self.receiver[rows][keep] = self.receivers.add((xy[2:] * (unit_m / cell_m))[:, keep], sums)
         self.shot[rows][keep] = self.shots.add((xy[:2] * (unit_m * 1000))[:, keep], xy[:2, keep])

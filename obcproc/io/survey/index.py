@@ -147,8 +147,8 @@ def _find_line(catalogue: Catalogue, receivers: Receivers) -> Line:
     line = trace_line(receivers.xy_m)
     if line.several:
         raise SeveralLinesError(
-            f"{catalogue.name}: the {len(counts):,} stations lie on several lines {line.several}, which cannot make "
-            "one image. Give each line a name and its own files in input.profiles."
+            f"{catalogue.name}: the {len(counts):,} stations lie on several lines, which cannot make one "
+            "image. Give each line a name and its own files in input.profiles."
         )
     if line.sharpest_turn_deg > _SHARP_TURN_DEG:
         text = (

@@ -10,10 +10,12 @@ from scipy.spatial import KDTree
 from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
 from obcproc.io.segy import limits
-from obcproc.io.survey.catalogue import Catalogue
+from obcproc.io.segy.findings import counted
+from obcproc.io.survey.catalogue import Catalogue, ReceiverSums
 from obcproc.io.survey.components import SKIPPED
 
 _CHUNK_TRACES = 1 << 20
+_LARGEST_TIDE_M = 5.0
 
 
 @dataclass(frozen=True)
@@ -30,37 +32,49 @@ class Receivers:
 
 def find_receivers(catalogue: Catalogue, positions_m: Array) -> Receivers:
     """Positions belong to one station if steps no longer than the tolerance link them."""
-    sums, tolerance_m = catalogue.receivers.sums, catalogue.options.station_tolerance_m
+    tolerance_m = catalogue.options.station_tolerance_m
     # A header of zeros puts shot and receiver at the origin, where no other trace is.
-    placed = (sums[:, 7] > 0) | sums[:, 1:3].any(axis=1)
+    placed = (ReceiverSums(*catalogue.receivers.sums.T).range_m > 0) | catalogue.receivers.xy.any(axis=1)
     if not placed.all():
-        text = "skipped {traces} whose shot or receiver has no coordinates."
-        catalogue.findings.add("no position", text, catalogue.layouts[0].path, traces=int(sums[~placed, 0].sum()))
-    sums, positions_m = sums[placed], positions_m[placed]
+        blank = np.flatnonzero(~placed[catalogue.receiver] & (catalogue.sensor != SKIPPED))
+        catalogue.warn("no position", "skipped {traces} whose shot or receiver has no coordinates.", blank)
+    sums, positions_m = ReceiverSums(*catalogue.receivers.sums[placed].T), positions_m[placed]
     first, second = KDTree(positions_m).query_pairs(tolerance_m, output_type="ndarray").T
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(len(sums),) * 2)
-    station = _adopt_strays(
-        csgraph.connected_components(links, directed=False)[1], positions_m, sums[:, 0], tolerance_m
-    )
-    traces, _, _, water, with_water, source, with_source, _ = (np.bincount(station, column) for column in sums.T)
-    xy_m = _centres(station, positions_m, sums[:, 0])
+    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(len(positions_m),) * 2)
+    station = csgraph.connected_components(links, directed=False)[1]
+    station = _adopt_strays(station, positions_m, sums.traces, tolerance_m)
+    xy_m = _centres(station, positions_m, sums.traces)
+    sums = ReceiverSums(*(np.bincount(station, column) for column in sums))
     if (spread_m := np.hypot(*(positions_m - xy_m[station]).T).max()) > 4 * tolerance_m:
         raise InputError(
             f"{catalogue.name}: receiver positions run on for {2 * spread_m:,.0f} m with no gap of {tolerance_m:g} m, "
             "so stations cannot be told apart. Check input.coordinate_units; then lower input.station_tolerance_m if "
             "stations are that close, or raise it if one station's position wanders that far."
         )
-    if traces.max() > limits.MAX_TRACES_A_GATHER:
+    if sums.traces.max() > limits.MAX_TRACES_A_GATHER:
         raise InputError(
-            f"{catalogue.name}: one station has {traces.max():,.0f} traces, past the limit of "
+            f"{catalogue.name}: one station has {sums.traces.max():,.0f} traces, past the limit of "
             f"{limits.MAX_TRACES_A_GATHER:,}. Check the receiver coordinates' byte positions (input.headers), or give "
             "only the shots along the line."
         )
     of_position = np.full(len(placed), -1, np.int32)
     of_position[placed] = station
+    return Receivers(xy_m.round(4), *_mean_depths_m(catalogue, sums), sums.traces.astype(int), of_position)
+
+
+def _mean_depths_m(catalogue: Catalogue, sums: ReceiverSums) -> tuple[Array, Array]:
     with np.errstate(invalid="ignore"):
-        depths = (water / with_water).round(4), (source / with_source).round(4)
-    return Receivers(xy_m.round(4), *depths, traces.astype(int), of_position)
+        water_m, source_m = sums.water_depth_m / sums.with_water_depth, sums.source_depth_m / sums.with_source_depth
+        scatter_m = np.sqrt(sums.water_depth_squared / sums.with_water_depth - water_m**2)
+    if (uneven := scatter_m > _LARGEST_TIDE_M).any():
+        stations = counted(int(uneven.sum()), "station")
+        text = (
+            f"{catalogue.name}: the water depth changes from trace to trace at {stations}, by up to "
+            f"{scatter_m[uneven].max():.0f} m rms. The mean is used; if these are depths under the shots, set "
+            "input.headers.water_depth: {value: 0}."
+        )
+        catalogue.findings.add("uneven depth", text)
+    return water_m.round(4), source_m.round(4)
 
 
 def _centres(station: Array, positions_m: Array, traces: Array) -> Array:

@@ -189,11 +189,12 @@ def test_a_file_that_is_cut_short_gives_its_whole_traces(tmp_path, name, lost):
     assert warned(survey, "cut short") and warned(survey, "leaves 1 trace empty")
 
 
-def test_traces_of_different_lengths_are_padded(tmp_path):
+@pytest.mark.parametrize("name", ["a.sgy", "a.su"])
+def test_traces_of_different_lengths_are_padded(tmp_path, name):
     expected = CLEAN[np.arange(72)]
     expected.data[10:30, 15:] = 0
     short = Traces(CLEAN.data[:, :15], CLEAN.words)[10:30]
-    survey = index(write(tmp_path / "a.sgy", CLEAN[:10], tail=trace_bytes(short) + trace_bytes(CLEAN[30:])))
+    survey = index(write(tmp_path / name, CLEAN[:10], tail=trace_bytes(short) + trace_bytes(CLEAN[30:])))
     assert_reads_as(survey, expected)
     assert not survey.warnings
 
@@ -303,5 +304,6 @@ def test_systems_that_cannot_map_or_read_at_a_position(tmp_path, monkeypatch):
         raise OSError
 
     monkeypatch.setattr("mmap.mmap", refuse)
+    monkeypatch.delattr("os.pread", raising=False)
     monkeypatch.setattr(samples, "_HAS_PREADV", False)
     assert_reads_as(index(write(tmp_path / "a.sgy", CLEAN)), CLEAN)

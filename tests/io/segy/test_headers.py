@@ -138,6 +138,7 @@ def test_given_depths_fill_only_what_headers_lack(tmp_path):
         ({"gwdep": 0, "gelev": 5000}, "above the sea"),
         ({"scalel": 100}, "deeper than any sea"),
         ({"sdepth": 9000}, "not above the seafloor"),
+        ({"gelev": 0, "gwdep": 5000 + np.arange(72) % 6 * 100}, "changes from trace to trace at 3 stations"),
         ({"counit": 9}, "no code for coordinate units"),
     ],
 )
