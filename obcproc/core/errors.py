@@ -3,3 +3,7 @@
 
 class InputError(ValueError):
     """The user's input is wrong. The message names the file, the cause and the cure."""
+
+
+class UnusableStationError(ValueError):
+    """One station's recordings cannot be imaged. The message says why, and the run goes on without the station."""

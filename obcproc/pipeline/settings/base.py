@@ -14,7 +14,11 @@ class Settings(BaseModel):
 
 def _beside_the_yaml(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path.cwd())
-    return folder / path.expanduser()
+    try:
+        return folder / path.expanduser()
+    except RuntimeError:
+        # A name such as ~old.sgy is a file's, not a user's.
+        return folder / path
 
 
 YamlPath = Annotated[Path, AfterValidator(_beside_the_yaml)]

@@ -1,0 +1,6 @@
+"""`python -m obcproc`."""
+
+from obcproc.cli import main
+
+if __name__ == "__main__":
+    main()

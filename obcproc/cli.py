@@ -1,0 +1,125 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from obcproc.core.errors import InputError
+
+app = typer.Typer(
+    help="P-P and P-SV images, velocities and gas hydrate from four-component ocean-bottom recordings.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="SEG-Y or Seismic Unix files.")]
+Pipeline = Annotated[Path, typer.Argument(metavar="PIPELINE.yaml")]
+
+
+@app.command()
+def demo(folder: Annotated[Path, typer.Argument(help="Where to put the line and its results.")] = Path("demo")) -> None:
+    """Model a line, process it, and say where the results are."""
+    from obcproc.pipeline.synth import demo_model
+
+    run(_synthesize(demo_model(), folder))
+
+
+@app.command()
+def inspect(
+    files: Files, as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False
+) -> None:
+    """Say what the files hold, what was assumed, and what is wrong. Reads headers only."""
+    from obcproc.pipeline.inspection import describe, inspect_files
+
+    report = inspect_files(files)
+    print(json.dumps(report, indent=2, allow_nan=False) if as_json else describe(report))
+
+
+@app.command()
+def init(files: Files) -> None:
+    """Write a commented pipeline.yaml for the files, in this folder."""
+    from obcproc.pipeline.starter import write_starter
+
+    _say(["Wrote pipeline.yaml. Next: obcproc run pipeline.yaml"], write_starter(files, Path("pipeline.yaml")))
+
+
+@app.command()
+def run(
+    pipeline: Pipeline,
+    workers: Annotated[int | None, typer.Option(metavar="N", min=1, help="How many local processes to use.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler to use.")] = None,
+) -> None:
+    """Run a pipeline: SEG-Y gathers in, images out."""
+    from obcproc.pipeline.run import run as run_pipeline
+
+    with _progress_bars() as progress:
+        result = run_pipeline(pipeline, workers=workers, scheduler=scheduler, progress=progress)
+    _say([*result.notes, f"The results are in {result.folder}"], result.warnings)
+
+
+@app.command()
+def synth(model: Annotated[Path, typer.Argument(metavar="MODEL.yaml")], folder: Path) -> None:
+    """Model a 4C line, with its truth and a pipeline.yaml."""
+    print(f"Next: obcproc run {_synthesize(model, folder)}")
+
+
+@app.command()
+def well(path: Annotated[Path, typer.Argument(metavar="WELL.yaml")]) -> None:
+    """Estimate hydrate saturation down a borehole."""
+    from obcproc.pipeline.well import run_well
+
+    result = run_well(path)
+    _say([*result.notes, f"The results are in {result.folder}"], result.warnings)
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 when the input is wrong, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        # A console that cannot show a degree sign or a file's name must not end the run.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+    try:
+        app(prog_name="obcproc")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+
+
+def _synthesize(model: Path, folder: Path) -> Path:
+    from obcproc.pipeline.synth import synthesize
+
+    with _progress_bars() as progress:
+        return synthesize(model, folder, lambda done, total: progress("Modelling", done, total))
+
+
+def _say(notes: Iterable[str], warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    for note in notes:
+        print(note)
+
+
+@contextmanager
+def _progress_bars() -> Iterator[Callable[[str, int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TaskID
+
+    bars: dict[str, TaskID] = {}
+    console = Console(stderr=True)
+    display = Progress(
+        *Progress.get_default_columns(), MofNCompleteColumn(), console=console, disable=not console.is_terminal
+    )
+
+    def update(name: str, done: int, total: int) -> None:
+        if name not in bars:
+            bars[name] = display.add_task(name)
+        display.update(bars[name], completed=done, total=total)
+
+    with display:
+        yield update

@@ -1,0 +1,153 @@
+"""Picking the direct arrival and its first water multiple."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from obcproc.conditioning.position import DELAY, Picks, PositionFit, first_guess, fit_position
+from obcproc.core.arrays import Array
+from obcproc.core.errors import UnusableStationError
+from obcproc.core.gather import Component, Gather
+from obcproc.core.reduced import ReducedGather, reduce_time
+from obcproc.core.signal import analytic, cut, fast_length, peak_positions, ramp, spectra, traces_of
+from obcproc.core.water import USUAL_VELOCITY_M_S, WaterPaths, multiple_length_m, shot_line_direction
+
+FEWEST_SHOTS = 5
+# Wider than this, waves from below the seafloor run into the direct arrival.
+_WIDEST_PICK_DEG = 52.0
+_UPSAMPLING = 4
+
+
+def find_direct_arrival(gather: Gather) -> tuple[Picks, PositionFit]:
+    """Find the direct arrival to within a fraction of its period, trusting neither the wiring nor the headers."""
+    geometry = gather.geometry
+    if len(geometry.range_m) < FEWEST_SHOTS:
+        raise UnusableStationError(f"it has {len(geometry.range_m)} usable shots, and {FEWEST_SHOTS} are the fewest")
+    inline = shot_line_direction(geometry.to_source_m)
+    for names in (("p",), ("z",), ("x", "y")):
+        channels = [traces for name, traces in gather.components.items() if name in names]
+        if not channels:
+            continue
+        time_s, period_s = _first_peaks(gather, channels)
+        # The nearest shots give the depth, which says how far out the picks can be trusted.
+        depth_m = USUAL_VELOCITY_M_S * np.median(time_s[np.argsort(geometry.range_m)[:FEWEST_SHOTS]])
+        reach_m = max(depth_m * np.tan(np.radians(_WIDEST_PICK_DEG)), np.sort(geometry.range_m)[: 2 * FEWEST_SHOTS][-1])
+        near = geometry.range_m <= reach_m
+        picks = Picks(geometry.to_source_m[near], inline, time_s[near], period_s, geometry.water_depth_m)
+        fit = fit_position(picks, first_guess(picks))
+        paths = fit.paths(geometry.to_source_m, picks)
+        if fit.misfit_s < period_s and any(arrival_strength(gather, paths, traces) > 2 for traces in channels):
+            return picks, fit
+    raise UnusableStationError("no channel shows a direct arrival")
+
+
+def arrival_strength(gather: Gather, paths: WaterPaths, traces: Array) -> float:
+    """The RMS amplitude over the direct arrival, as a multiple of that before it or, if that is less, at the end."""
+    near = paths.nearest(45, FEWEST_SHOTS)
+    count = max(round(2 * paths.period_s / gather.interval_s), 8)
+    at = (paths.time_s[near] - gather.start_s) / gather.interval_s
+    quiet = np.maximum(at - paths.lead_s / gather.interval_s - count, 0)
+    starts = (at - count / 2, quiet, np.full(len(at), gather.sample_count - count))
+    during, before, last = (float(np.median(cut(traces[near], np.round(first), count).var(axis=1))) for first in starts)
+    noise = before if np.median(quiet) > 0 else min(before, last)
+    return float(np.sqrt(during / max(noise, 1e-12 * during, 1e-300)))
+
+
+def pick_direct_arrival(
+    gather: Gather, component: Component, rough: Picks, rough_fit: PositionFit
+) -> tuple[Picks, PositionFit, complex]:
+    """Time the direct arrival finely, by correlating each trace with the stack of the near ones.
+
+    Times are those of the stack's envelope peak, which polarity does not move. The phase there is returned too.
+    """
+    paths = rough_fit.paths(gather.geometry.to_source_m, rough)
+    near = paths.nearest(_WIDEST_PICK_DEG, 2 * FEWEST_SHOTS)
+    traces, paths, interval_s = gather.components[component][near], paths.select(near), gather.interval_s
+    half = max(round(2 * paths.period_s / interval_s), 8)
+    lag_s, length = np.arange(-half, half + 1) * interval_s, fast_length(4 * half)
+    window = ramp(np.abs(lag_s), lag_s[-1], lag_s[-1] / 2)
+    time_s, pilot = paths.time_s, np.zeros(0)
+    for _ in range(2):
+        pulses = cut(traces, (time_s - gather.start_s) / interval_s - half, len(lag_s))
+        pulses = (pulses - pulses.mean(axis=1, keepdims=True)) * window
+        pulses /= np.maximum(np.linalg.norm(pulses, axis=1, keepdims=True), 1e-30)
+        pilot = np.median(pulses[paths.nearest(30, FEWEST_SHOTS)], axis=0)
+        match = traces_of(spectra(pulses, length) * spectra(pilot, length).conj(), _UPSAMPLING * length)
+        reach = _UPSAMPLING * half // 3
+        shift = peak_positions(np.roll(match, reach, axis=1)[:, : 2 * reach + 1]) - reach
+        time_s = time_s + shift * interval_s / _UPSAMPLING
+    fine = analytic(traces_of(spectra(pilot, length), _UPSAMPLING * length))
+    peak = float(peak_positions(np.abs(fine)[None])[0])
+    centre_s = (peak / _UPSAMPLING - half) * interval_s
+    picks = replace(rough, to_source_m=gather.geometry.to_source_m[near], time_s=time_s + centre_s)
+    start = rough_fit.value.copy()
+    start[DELAY] += centre_s
+    return picks, fit_position(picks, start), complex(np.exp(1j * np.angle(fine[round(peak)])))
+
+
+def pick_multiple(gather: Gather, picks: Picks, fit: PositionFit) -> Picks:
+    """Add the water's round trip and the seafloor's slope to the picks, if the record shows the first multiple.
+
+    On both P and Z the multiple is the direct arrival turned over, whereas a reflection from below has opposite signs
+    on the two. So the sum of their correlations with their own direct arrivals favours the multiple.
+    """
+    paths = fit.paths(gather.geometry.to_source_m, picks)
+    near = paths.nearest(20, FEWEST_SHOTS)
+    paths = paths.select(near)
+    trip_s = 2 * paths.depth_m / paths.velocity_m_s
+    reach_s = 0.06 * trip_s + 2 * paths.period_s
+    vertical = {name: traces for name, traces in gather.components.items() if name in ("p", "z")}
+    reduced = reduce_time(gather.with_components(vertical).select(near), paths, 1.1 * trip_s + 4 * reach_s)
+    if not vertical or np.median(reduced.axes.recorded_s[:, 1] - paths.multiple_delay_s()) < 2 * paths.period_s:
+        return picks
+    echoes, step_s = _echoes(reduced), gather.interval_s / _UPSAMPLING
+    trips_s = trip_s + np.arange(-reach_s, reach_s, paths.period_s / 16)
+    slopes_rad = np.radians(np.arange(-6, 6.01, 0.25))[:, None, None]
+    depths_m = trips_s[:, None] * paths.velocity_m_s / 2
+    lengths_m = multiple_length_m(paths.offset_m, paths.range_m**2 - paths.offset_m**2, depths_m, slopes_rad)
+    # The direct arrival's times are known, so its path changes with the trial depth as well.
+    delays_s = (lengths_m - np.hypot(paths.range_m, depths_m)) / paths.velocity_m_s
+    at = np.clip(np.rint(delays_s / step_s).astype(int), 0, echoes.shape[1] - 1)
+    stack = -echoes[np.arange(len(echoes)), at].mean(axis=2)
+    # Of slopes that the shots cannot tell apart, the gentlest is the likeliest.
+    best = int((stack.max(axis=1) * (1 - 2 * slopes_rad.ravel() ** 2)).argmax())
+    scan = stack[best]
+    # A bed may outshine a soft seafloor, but it cannot come before it.
+    strong = np.flatnonzero((scan[1:-1] > scan[:-2]) & (scan[1:-1] >= scan[2:]) & (scan[1:-1] > 0.6 * scan.max()))
+    if not len(strong) or scan.max() < 3 * np.median(np.abs(scan)):
+        return picks
+    peak = strong[0] + peak_positions(scan[None, strong[0] : strong[0] + 3])[0]
+    found_s = float(np.interp(peak, np.arange(len(trips_s)), trips_s))
+    return replace(picks, round_trip_s=found_s, slope_rad=float(slopes_rad.ravel()[best]))
+
+
+def _echoes(reduced: ReducedGather) -> Array:
+    """Each trace with the direct arrival made a spike of one, averaged over the components, and finely sampled."""
+    axes = reduced.axes
+    length = fast_length(axes.count)
+    trip_s = float(axes.paths.multiple_delay_s().min())
+    window = ramp(axes.time_s, -axes.paths.lead_s, -0.7 * axes.paths.lead_s) * ramp(
+        axes.time_s, 0.8 * trip_s, 0.5 * trip_s
+    )
+    total = np.zeros((len(axes.recorded_s), length // 2 + 1), np.complex64)
+    for traces in reduced.traces.values():
+        source = spectra(traces * window, length)
+        power = np.abs(source) ** 2
+        damped = power + 0.01 * power.max(axis=1, keepdims=True) + np.float32(1e-30)
+        total += spectra(traces * (1 - window), length) * source.conj() / damped
+    return traces_of(total, _UPSAMPLING * length)
+
+
+def _first_peaks(gather: Gather, channels: list[Array]) -> tuple[Array, float]:
+    """When the envelope of each trace first peaks strongly, and the dominant period there."""
+    signals = [analytic(traces) for traces in channels]
+    power = np.sum([signal.real**2 + signal.imag**2 for signal in signals], axis=0)
+    # Nothing that came through the water can be much earlier than this.
+    power *= gather.time_s > 0.8 * gather.geometry.range_m[:, None] / USUAL_VELOCITY_M_S
+    strong = power > 0.3 * power.max(axis=1, keepdims=True)
+    at = np.clip((strong[:, :-1] & (power[:, 1:] < power[:, :-1])).argmax(axis=1), 1, gather.sample_count - 2)
+    rows = np.arange(len(at))
+    turn = np.sum([signal[rows, at + 1] * signal[rows, at].conj() for signal in signals], axis=0)
+    nearest = np.argsort(gather.geometry.range_m)[: 4 * FEWEST_SHOTS]
+    radians_per_sample = max(float(np.median(np.angle(turn[nearest]))), 2 * np.pi * gather.interval_s / 0.5)
+    return gather.time_s[at], 2 * np.pi * gather.interval_s / radians_per_sample

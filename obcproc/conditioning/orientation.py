@@ -1,0 +1,151 @@
+"""The heading and tilt of a station's geophones, and rotation to the line of shots."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from obcproc.conditioning.polarization import DirectPulses, regress
+from obcproc.core.gather import Component
+from obcproc.core.reduced import ReducedGather
+from obcproc.core.water import WaterPaths
+
+# How far the gains of two geophones of one make are likely to differ, as a logarithm.
+_GAIN_SPREAD = 0.2
+_NOISE_BANDS = ((0.25, 0.6), (0.6, 0.95), (0.95, 1.3))
+
+
+@dataclass(frozen=True)
+class Orientation:
+    """How to make vertical and in-line motion from a station's geophones."""
+
+    mix: dict[Component, dict[Component, float]]
+    """For Z, X and Y as wanted, the share of each geophone. Z and X come out with the sign of the pressure."""
+    turn_deg: float = np.nan
+    """The line's direction, from the X geophone towards the Y, between -90 and 90."""
+    tilt_deg: float = np.nan
+    radial: bool = False
+    """Whether the horizontals were delivered already turned towards each shot."""
+    phases: dict[Component, complex] = field(default_factory=dict)
+    """The phase of the direct arrival on each sensor as wired, relative to the reference sensor's."""
+
+
+def measure_orientation(
+    pulses: DirectPulses,
+    paths: WaterPaths,
+    radial: bool = False,
+    turn_deg: float | None = None,
+    tilt_deg: float | None = None,
+) -> Orientation:
+    """Find heading and tilt from the direct arrival's motion, which is along its ray. Angles that are given are kept."""
+    reference: Component = "p" if "p" in pulses.pulses else "z"
+    is_pressure = reference == "p"
+    radial = radial or _looks_radial(pulses, reference)
+    if radial:
+        pulses, turn_deg = replace(pulses, sin=np.sqrt(1 - pulses.cos**2)), 0.0
+    responses = {name: pulses.response(name, reference, is_pressure) for name in pulses.pulses if name != "p"}
+    mix: dict[Component, dict[Component, float]] = {}
+    phases: dict[Component, complex] = {reference: 1}
+    # A geophone may lead the hydrophone by a quarter cycle, but the three geophones are nearly in step.
+    lead = (
+        np.exp(0.5j * np.angle(sum(own.vertical**2 + own.inline**2 for own in responses.values()))) if responses else 1
+    )
+    vertical = {name: _signed_size(own.vertical / lead) for name, own in responses.items()}
+    inline = {name: _signed_size(own.inline / lead) for name, own in responses.items()}
+    if "z" in responses:
+        mix["z"], phases["z"] = {"z": float(np.sign(vertical["z"]))}, responses["z"].vertical
+    hearing = [
+        name for name, own in responses.items()
+        if name != "z" and own.misfit < 0.5 and abs(own.inline) > 0.3 * abs(own.vertical)
+    ]  # fmt: skip
+    if not hearing:
+        return Orientation(mix, phases=phases)
+    both = "x" in responses and "y" in responses
+    if turn_deg is None:
+        turn_deg = _heading_deg(pulses, reference, inline) if both else 0.0 if "x" in responses else 90.0
+    cos, sin = np.cos(np.radians(turn_deg)), np.sin(np.radians(turn_deg))
+    along: dict[Component, float] = {"x": cos, "y": sin} if both else {hearing[0]: 1.0}
+    across: dict[Component, float] = {"x": -sin, "y": cos} if both else {}
+    heard_inline = sum(share * inline[name] for name, share in along.items())
+    mix["x"] = {name: float(share * np.sign(heard_inline)) for name, share in along.items()}
+    if across:
+        mix["y"] = across
+    phases["x"] = sum(share * responses[name].inline for name, share in along.items())
+    if "z" not in responses or radial:
+        return Orientation(mix, turn_deg, radial=radial, phases=phases)
+
+    # Along the line the ratio of one geophone's two responses gives the tilt, whatever its gain.
+    pitch = np.arctan(sum(share * vertical[name] for name, share in along.items()) / heard_inline)
+    aside_m = np.median(np.sqrt(np.maximum(paths.range_m**2 - paths.offset_m**2, 0)))
+    heard_across = sum(share * vertical[name] for name, share in across.items())
+    roll = np.arctan(abs(heard_across / vertical["z"])) - np.arctan(aside_m / paths.depth_m) if across else 0.0
+    if tilt_deg is None:
+        return Orientation(mix, turn_deg, float(np.degrees(np.arccos(np.cos(pitch) * np.cos(roll)))), phases=phases)
+    return Orientation(_tilted(mix, np.copysign(np.radians(tilt_deg), pitch)), turn_deg, tilt_deg, phases=phases)
+
+
+def rotate(gather: ReducedGather, orientation: Orientation) -> ReducedGather:
+    """Give Z the vertical motion, X the motion along the line of shots, and Y the motion across it.
+
+    X is the radial motion times the cosine of each shot's bearing, so it changes sign as the shots pass. What remains of
+    a tilt is taken out in calibration, once the geophones' responses are the same.
+    """
+    traces = {
+        name: sum(np.float32(share) * gather.traces[held] for held, share in shares.items() if share)
+        for name, shares in orientation.mix.items()
+    }
+    if orientation.radial and "x" in traces:
+        paths = gather.axes.paths
+        traces["x"] = traces["x"] * (-paths.offset_m / np.maximum(paths.range_m, 1e-6))[:, None].astype("f4")
+    pressure = {name: rows for name, rows in gather.traces.items() if name == "p"}
+    return ReducedGather(gather.axes, pressure | {name: np.asarray(rows) for name, rows in traces.items()})
+
+
+def _signed_size(value: complex) -> float:
+    return float(np.copysign(abs(value), value.real))
+
+
+def _looks_radial(pulses: DirectPulses, reference: Component) -> bool:
+    """Some contractors reverse X on one side of the station, and do not say so."""
+    if "x" not in pulses.pulses or min(pulses.sin.max(), -pulses.sin.min()) < 0.2:
+        return False
+    ratios = pulses.ratios("x", reference) * (1 if reference == "p" else pulses.cos)
+    as_radial = regress(ratios, np.sqrt(1 - pulses.cos**2))[1]
+    return as_radial < min(0.05, 0.3 * regress(ratios, pulses.cos, pulses.sin)[1])
+
+
+def _heading_deg(pulses: DirectPulses, reference: Component, inline: dict[Component, float]) -> float:
+    """The heading, with the two geophones' gains taken from the noise where that can tell them.
+
+    Shots on a line give only tan(heading) times the ratio of the gains. But ground noise across the line is unrelated
+    to that along it, and so marks a second direction. Noise from the recorder gives equal gains, as assumed without it.
+    """
+    assumed = np.log(abs(inline["y"]) + 1e-300) - np.log(abs(inline["x"]) + 1e-300)
+    estimates, weights = [assumed], [_GAIN_SPREAD**-2]
+    for band in _NOISE_BANDS:
+        in_x, in_y = (pulses.response(name, reference, reference == "p", band).inline for name in ("x", "y"))  # type: ignore[arg-type]
+        inside = (pulses.frequency >= band[0]) & (pulses.frequency < band[1])
+        noise_x, noise_y = pulses.noise["x"][:, inside], pulses.noise["y"][:, inside]
+        across = in_y * noise_x - in_x * noise_y
+        top, bottom = -np.vdot(across, noise_x) * in_y, np.vdot(across, noise_y) * in_x
+        if top == 0 or bottom == 0:
+            continue
+        estimate = 0.5 * np.log(complex(top / bottom))
+        # Noise from one direction, such as a passing ship's, gives a value that no pair of gains could.
+        if abs(estimate.imag) < 0.2 and abs(estimate.real - assumed) < 4 * _GAIN_SPREAD:
+            independent = noise_x.size / 4
+            estimates.append(estimate.real)
+            weights.append(1 / (np.cosh(min(abs(assumed), 20)) ** 2 / independent + 0.03**2))
+    return float(
+        np.degrees(np.arctan(np.exp(np.average(estimates, weights=weights)))) * np.sign(inline["x"] * inline["y"] or 1)
+    )
+
+
+def _tilted(mix: dict[Component, dict[Component, float]], pitch_rad: float) -> dict[Component, dict[Component, float]]:
+    cos, sin = float(np.cos(pitch_rad)), float(np.sin(pitch_rad))
+
+    def blend(z_share: float, x_share: float) -> dict[Component, float]:
+        return {name: share * z_share for name, share in mix["z"].items()} | {
+            name: share * x_share for name, share in mix["x"].items()
+        }
+
+    return {**mix, "z": blend(cos, sin), "x": blend(-sin, cos)}

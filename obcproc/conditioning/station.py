@@ -1,0 +1,120 @@
+"""Every check of one station, in the order in which each needs the last."""
+
+from dataclasses import dataclass, field, replace
+
+from obcproc.conditioning.arrivals import FEWEST_SHOTS, find_direct_arrival, pick_direct_arrival, pick_multiple
+from obcproc.conditioning.findings import Finding
+from obcproc.conditioning.orientation import Orientation, measure_orientation, rotate
+from obcproc.conditioning.polarization import direct_pulses
+from obcproc.conditioning.position import Picks, PositionFit, fit_position
+from obcproc.conditioning.traces import find_bursts, mend_traces
+from obcproc.conditioning.wiring import Wiring, check_wiring
+from obcproc.core.errors import UnusableStationError
+from obcproc.core.gather import Component, Gather
+from obcproc.core.reduced import ReducedGather, reduce_time
+from obcproc.core.water import WaterPaths
+
+
+@dataclass(frozen=True)
+class Overrule:
+    """What the user has decided about a station, in place of what the checks would find."""
+
+    keep: bool = False
+    """Repair nothing."""
+    channels: dict[Component, Component] | None = None
+    turn_deg: float | None = None
+    tilt_deg: float | None = None
+    held: dict[int, float] = field(default_factory=dict)
+    """Values of the position fit."""
+    clock_s: float | None = None
+
+
+@dataclass(frozen=True)
+class StationCheck:
+    """What a station's own recordings say about it."""
+
+    wiring: Wiring
+    orientation: Orientation
+    picks: Picks
+    fit: PositionFit
+    phase: complex
+    """Of the direct arrival on the reference sensor."""
+    findings: tuple[Finding, ...]
+    overrule: Overrule
+
+
+def check_station(
+    gather: Gather, overrule: Overrule | None = None, end_s: float = 2.0
+) -> tuple[StationCheck, ReducedGather]:
+    """Check traces, wiring, position and orientation against the physics of the direct arrival and its multiple.
+
+    Also returns the mended gather, rotated and in reduced time to `end_s` or past the multiple, whichever is later.
+    """
+    overrule = overrule or Overrule()
+    if overrule.channels is not None:
+        gather = Wiring(overrule.channels).apply(gather)
+    gather, findings = mend_traces(gather, fill=not overrule.keep)
+    picks, fit = find_direct_arrival(gather)
+    paths = fit.paths(gather.geometry.to_source_m, picks)
+    end_s = max(end_s, 2.2 * paths.depth_m / paths.velocity_m_s + 12 * paths.period_s)
+    reduced = reduce_time(gather, paths, end_s)
+    if not overrule.keep and (bursts := find_bursts(reduced)).any():
+        findings.append(Finding(f"noise bursts: {bursts.sum()} shots left out"))
+        gather, reduced = gather.select(~bursts), reduced.select(~bursts)
+    _need_shots(reduced)
+
+    pulses = direct_pulses(reduced)
+    if overrule.keep or overrule.channels is not None:
+        wiring = Wiring({name: name for name in gather.components})
+    else:
+        wiring, miswired = check_wiring(pulses)
+        findings += miswired
+    if wiring.reference not in wiring.channels:
+        raise UnusableStationError("it has neither a hydrophone nor a vertical geophone that works")
+    gather, pulses = wiring.apply(gather), wiring.relabel(pulses)
+
+    picks, fit, phase = pick_direct_arrival(gather, wiring.reference, picks, fit)
+    picks = pick_multiple(gather, picks, fit)
+    fit = fit_position(picks, fit.value)
+    paths = fit.paths(gather.geometry.to_source_m, picks)
+
+    given = (0.0, 0.0) if overrule.keep else (overrule.turn_deg, overrule.tilt_deg)
+    steep = paths.select(reduced.axes.paths.nearest(42, 8))
+    orientation = measure_orientation(
+        replace(pulses, cos=steep.cos_incidence, sin=steep.sin_inline), steep, gather.radial, *given
+    )
+    if "x" not in orientation.mix and {"x", "y"} & set(wiring.channels):
+        words = "no horizontal geophone records the waves"
+        findings.append(Finding(f"{words}, so there is no P-SV", f"At most stations {words}, so they have no P-SV."))
+    if overrule.channels is not None:
+        wiring = Wiring({name: overrule.channels[name] for name in wiring.channels})
+    check = StationCheck(wiring, orientation, picks, fit, phase, tuple(findings), overrule)
+    return check, _rotated(gather, orientation, paths, end_s)
+
+
+def condition(gather: Gather, check: StationCheck, paths: WaterPaths, end_s: float = 2.0) -> ReducedGather:
+    """Mend, rewire and rotate a gather as its check says, in reduced time. `paths` has a row for each of its shots."""
+    needed = {"p"} | {name for shares in check.orientation.mix.values() for name in shares}
+    wired = Wiring({name: held for name, held in check.wiring.channels.items() if name in needed}).apply(gather)
+    shift_m = gather.geometry.to_source_m[0] - paths.to_source_m[0]
+    mended, _ = mend_traces(wired, fill=not check.overrule.keep)
+    if lost := sorted(set(wired.components) - set(mended.components)):
+        raise UnusableStationError(f"{' and '.join(lost)} died during the survey")
+    _need_shots(mended)
+    reduced = _rotated(
+        mended, check.orientation, replace(paths, to_source_m=mended.geometry.to_source_m - shift_m), end_s
+    )
+    if not check.overrule.keep and (bursts := find_bursts(reduced)).any():
+        reduced = reduced.select(~bursts)
+    _need_shots(reduced)
+    return reduced
+
+
+def _rotated(gather: Gather, orientation: Orientation, paths: WaterPaths, end_s: float) -> ReducedGather:
+    return rotate(reduce_time(gather, paths, end_s), orientation)
+
+
+def _need_shots(gather: Gather | ReducedGather) -> None:
+    count = len(gather.geometry.range_m if isinstance(gather, Gather) else gather.axes.recorded_s)
+    if count < FEWEST_SHOTS:
+        raise UnusableStationError(f"only {count} of its near shots are sound, and {FEWEST_SHOTS} are the fewest")

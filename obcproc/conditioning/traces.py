@@ -1,0 +1,112 @@
+"""Bad samples, dead traces and noise bursts."""
+
+import numpy as np
+import scipy.linalg
+import scipy.ndimage
+
+from obcproc.conditioning.findings import Finding
+from obcproc.core.arrays import Array
+from obcproc.core.gather import Component, Gather
+from obcproc.core.reduced import ReducedGather
+from obcproc.core.signal import fast_length, spectra, traces_of
+
+_MOST_FILLED_SAMPLES = 64
+_BURST_FACTOR = 4.0
+
+
+def dead_channel(name: Component, how: str = "is dead") -> Finding:
+    return Finding(f"{name} {how}", f"{name.upper()} {how} at most stations, which are imaged without it.")
+
+
+def mend_traces(gather: Gather, fill: bool = True) -> tuple[Gather, list[Finding]]:
+    """Take out dead channels, fill in NaN and clipped samples, and leave out the shots that still lack a trace."""
+    findings, mended = [], {}
+    whole = np.ones(len(gather.geometry.range_m), bool)
+    for name, traces in gather.components.items():
+        top, bottom = traces.max(axis=1), traces.min(axis=1)
+        broken = ~(np.isfinite(top) & np.isfinite(bottom))
+        lost = np.zeros(len(traces), bool)
+        if broken.any():
+            traces, lost = _fill(traces, ~np.isfinite(traces), _MOST_FILLED_SAMPLES if fill else 0)
+            top, bottom = traces.max(axis=1), traces.min(axis=1)
+        live = (top > bottom) & ~lost
+        if live.mean() < 0.3:
+            findings.append(dead_channel(name))
+            continue
+        if broken.any():
+            findings.append(Finding(f"NaN samples in {name}: {_counts(broken & ~lost, lost)}"))
+        clipped = _clipped(traces, float(top.max()), float(bottom.min())) if fill else None
+        if clipped is not None:
+            traces, lost = _fill(traces, clipped, _MOST_FILLED_SAMPLES)
+            # Where the peaks of most traces are gone, clipped traces are still better than none.
+            lost &= lost.mean() < 0.5
+            words = f"{name} clipped: {_counts(clipped.any(axis=1) & ~lost, lost)}"
+            findings.append(Finding(words))
+            live &= ~lost
+        mended[name] = traces
+        whole &= live
+    gather = gather.with_components(mended)
+    return (gather if whole.all() else gather.select(whole)), findings
+
+
+def find_bursts(gather: ReducedGather) -> Array:
+    """Mark the shots on which, for a while, some channel is far louder than on the shots beside them."""
+    axes = gather.axes
+    block = max(round(6 * axes.paths.period_s / axes.interval_s), 32)
+    count = (axes.count - 1) // block
+    # The difference whitens the swell noise, whose level would otherwise jump from block to block.
+    changes = {name: np.diff(traces[:, : count * block + 1]) for name, traces in gather.traces.items()}
+    energies = {name: (rows.reshape(len(rows), count, block) ** 2).mean(axis=2) for name, rows in changes.items()}
+    loudest = {name: float(np.median(energy.max(axis=1))) for name, energy in energies.items()}
+    geophones = max((level for name, level in loudest.items() if name != "p"), default=0.0)
+    bursts = np.zeros(len(axes.recorded_s), bool)
+    for name, energy in energies.items():
+        # A bubble or a reflection may fall in the next block on the next shot.
+        beside = scipy.ndimage.median_filter(scipy.ndimage.maximum_filter1d(energy, 3), size=(7, 1), mode="mirror")
+        # Anything under a hundredth of the direct arrival does no harm, however quiet its surroundings.
+        harmless = 1e-4 * (loudest[name] if name == "p" else geophones)
+        bursts |= (energy > _BURST_FACTOR**2 * np.maximum(beside, np.median(energy)) + harmless).any(axis=1)
+    return bursts
+
+
+def _clipped(traces: Array, top: float, bottom: float) -> Array | None:
+    """Mark samples that sit on a ceiling or a floor: one value that many reach, and that few come near."""
+    marks = None
+    for limit in (top, bottom):
+        if abs(limit) < 0.3 * max(top, -bottom):
+            continue
+        share = traces / np.float32(limit)
+        at_limit = share >= 1 - 1e-6
+        count = np.count_nonzero(at_limit)
+        if count >= 4 and count > 2 * (np.count_nonzero(share > 0.98) - count) and _finely_digitised(share):
+            marks = at_limit if marks is None else marks | at_limit
+    return marks
+
+
+def _finely_digitised(share: Array) -> bool:
+    """With only a few integer levels, many samples share the top one by chance."""
+    return len(np.unique(share[share > 0.2])) > 20
+
+
+def _fill(traces: Array, bad: Array, most: int) -> tuple[Array, Array]:
+    """Give bad samples the values that fit the gather's spectrum best. Also marks the traces with too many."""
+    traces = np.where(bad, np.float32(0), traces)
+    counts = bad.sum(axis=1)
+    lost = counts > most
+    length = fast_length(2 * traces.shape[1])
+    sound = traces[counts == 0] if (counts == 0).sum() >= 3 else traces
+    power = scipy.ndimage.uniform_filter1d((np.abs(spectra(sound.astype(float), length)) ** 2).mean(axis=0), 9)
+    if not power.max() > 0:
+        return traces, lost
+    inverse = 1 / (power + 1e-5 * power.max())
+    precision = traces_of(inverse, length)
+    for row in np.flatnonzero((counts > 0) & ~lost):
+        at = np.flatnonzero(bad[row])
+        pull = traces_of(spectra(traces[row].astype(float), length) * inverse, length)[at]
+        traces[row, at] = scipy.linalg.solve(precision[np.abs(at[:, None] - at)], -pull, assume_a="sym")
+    return traces, lost
+
+
+def _counts(filled: Array, lost: Array) -> str:
+    parts = [f"{marks.sum()} {what}" for marks, what in ((filled, "filled in"), (lost, "left out")) if marks.any()]
+    return " and ".join(parts).replace(" ", " traces ", 1)

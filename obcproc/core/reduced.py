@@ -1,0 +1,61 @@
+"""Gathers in reduced time, where the direct arrival is at zero on every trace."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.gather import Component, Gather
+from obcproc.core.signal import cut
+from obcproc.core.water import WaterPaths
+
+
+@dataclass(frozen=True)
+class ReducedAxes:
+    """The shots and the time axis that every stage after time reduction shares."""
+
+    paths: WaterPaths
+    interval_s: float
+    zero: int
+    """The sample that is at time zero."""
+    count: int
+    recorded_s: Array
+    """The reduced times at which each trace's record begins and ends, shaped (shots, 2)."""
+
+    @property
+    def time_s(self) -> Array:
+        return np.asarray((np.arange(self.count) - self.zero) * self.interval_s)
+
+    def between(self, start_s: float, end_s: float) -> slice:
+        first, last = (self.zero + round(time_s / self.interval_s) for time_s in (start_s, end_s))
+        return slice(max(first, 0), min(last + 1, self.count))
+
+    def select(self, shots: Array) -> Self:
+        return replace(self, paths=self.paths.select(shots), recorded_s=self.recorded_s[shots])
+
+
+@dataclass(frozen=True)
+class ReducedGather:
+    """A station's traces, by component, shaped (shots, samples). A sensor that is missing or dead has no entry."""
+
+    axes: ReducedAxes
+    traces: dict[Component, Array]
+
+    def select(self, shots: Array) -> Self:
+        return replace(self, axes=self.axes.select(shots), traces={c: rows[shots] for c, rows in self.traces.items()})
+
+
+def reduce_time(gather: Gather, paths: WaterPaths, end_s: float = 2.0) -> ReducedGather:
+    """Shift each trace, by fractions of a sample, to put the direct arrival at zero.
+
+    The traces begin early enough to show the noise before the arrival, and end `end_s` after it.
+    """
+    zero = round((paths.lead_s + max(0.2, 2.5 * paths.period_s)) / gather.interval_s)
+    count = zero + round(end_s / gather.interval_s) + 1
+    first_sample = (paths.time_s - gather.start_s) / gather.interval_s - zero
+    recorded_s = gather.time_s[[0, -1]] - paths.time_s[:, None]
+    return ReducedGather(
+        ReducedAxes(paths, gather.interval_s, zero, count, recorded_s),
+        {name: cut(traces, first_sample, count) for name, traces in gather.components.items()},
+    )

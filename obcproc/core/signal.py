@@ -1,0 +1,100 @@
+"""Small signal tools that several stages share."""
+
+import numpy as np
+import scipy.fft
+
+from obcproc.core.arrays import Array, kernel
+
+_SINC_HALF_WIDTH = 8
+
+
+def fast_length(samples: float) -> int:
+    """The shortest even transform length that holds this many samples and is quick to transform."""
+    return 2 * int(scipy.fft.next_fast_len(int(np.ceil(samples / 2)), real=True))
+
+
+def spectra(traces: Array, length: int) -> Array:
+    """Transform along the last axis, in the precision of the traces."""
+    return np.asarray(scipy.fft.rfft(traces, length))
+
+
+def traces_of(spectrum: Array, length: int) -> Array:
+    return np.asarray(scipy.fft.irfft(spectrum, length))
+
+
+def analytic(traces: Array) -> Array:
+    """The analytic signal, whose magnitude is the envelope."""
+    count = traces.shape[-1]
+    length = fast_length(count + 32)
+    return np.asarray(scipy.fft.ifft(2 * spectra(traces, length), length)[..., :count])
+
+
+def ramp(values: Array, zero: float | Array, one: float | Array) -> Array:
+    """A raised cosine that goes from 0 at `zero` to 1 at `one`, either way round."""
+    share = np.clip((values - zero) / (one - zero), 0, 1).astype(np.float32)
+    return np.asarray(np.sin(np.float32(np.pi / 2) * share) ** 2)
+
+
+def robust_std(values: Array) -> float:
+    """The standard deviation that the median absolute deviation implies."""
+    return float(1.4826 * np.median(np.abs(values - np.median(values))))
+
+
+def peak_positions(rows: Array) -> Array:
+    """Where each row is largest, to a fraction of a sample."""
+    at = np.clip(rows.argmax(axis=1), 1, rows.shape[1] - 2)
+    before, peak, after = (rows[np.arange(len(rows)), at + step].astype(float) for step in (-1, 0, 1))
+    curvature = np.minimum(before - 2 * peak + after, -1e-300)
+    return np.asarray(at + np.clip(0.5 * (before - after) / curvature, -1, 1))
+
+
+def cut(traces: Array, first_sample: Array, count: int) -> Array:
+    """Take `count` samples of each trace from its own, fractional, first sample. Outside the record they are zero."""
+    whole = np.floor(first_sample)
+    distance = np.arange(1 - _SINC_HALF_WIDTH, _SINC_HALF_WIDTH + 1) - (first_sample - whole)[:, None]
+    weights = np.sinc(distance) * np.cos(np.pi / 2 * distance / (_SINC_HALF_WIDTH + 0.5)) ** 2
+    source = np.ascontiguousarray(traces, np.float32)
+    return _convolve_from(source, whole.astype(np.int64) + 1 - _SINC_HALF_WIDTH, weights.astype(np.float32), count)
+
+
+@kernel
+def _convolve_from(traces: Array, first: Array, weights: Array, count: int) -> Array:
+    out = np.zeros((len(traces), count), np.float32)
+    for row in range(len(traces)):
+        for tap in range(weights.shape[1]):
+            shift = first[row] + tap
+            begin, end = max(0, -shift), min(count, traces.shape[1] - shift)
+            if end > begin:
+                target, source, weight = (
+                    out[row, begin:end],
+                    traces[row, begin + shift : end + shift],
+                    weights[row, tap],
+                )
+                for sample in range(end - begin):
+                    target[sample] += weight * source[sample]
+    return out
+
+
+@kernel
+def sample_at(trace: Array, at: float) -> float:
+    """A trace between its samples, by six-point Lagrange interpolation, and zero outside it."""
+    whole = int(at)
+    if at < 2 or whole + 3 >= len(trace):
+        return 0.0
+    t = at - whole
+    a, b, d, e, f = t + 2, t + 1, t - 1, t - 2, t - 3
+    early, late = a * b * t, d * e * f
+    return float(
+        late * (t * (a * trace[whole - 1] / 24 - b * trace[whole - 2] / 120) - a * b * trace[whole] / 12)
+        + early * (d * (e * trace[whole + 3] / 120 - f * trace[whole + 2] / 24) + e * f * trace[whole + 1] / 12)
+    )
+
+
+@kernel
+def stretch(traces: Array, factors: Array) -> Array:
+    """Lengthen each trace by its own factor, about the first sample."""
+    out = np.zeros(traces.shape, np.float32)
+    for row in range(len(traces)):
+        for sample in range(traces.shape[1]):
+            out[row, sample] = sample_at(traces[row], sample / factors[row])
+    return out

@@ -1,0 +1,101 @@
+"""The straight paths through the water from each shot to one receiver."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+
+USUAL_VELOCITY_M_S = 1500.0
+
+
+@dataclass(frozen=True)
+class WaterPaths:
+    """The direct arrival and its multiples.
+
+    A gun and its ghost act as one dipole at the sea surface, so the paths start there, whatever the gun's depth.
+    """
+
+    to_source_m: Array
+    """From the receiver to each shot, shaped (shots, 2)."""
+    inline: Array
+    """The unit vector along the line of shots."""
+    depth_m: float
+    velocity_m_s: float
+    delay_s: float
+    """From the shot to the peak of the source's pulse, with any error of the clock."""
+    period_s: float
+    """The dominant period of that pulse, which sets the length of every window."""
+    slope_rad: float = 0.0
+    """How the seafloor deepens along `inline`."""
+
+    @cached_property
+    def offset_m(self) -> Array:
+        """How far each shot lies along the line from the receiver, with its sign."""
+        return np.asarray(self.to_source_m @ self.inline)
+
+    @cached_property
+    def range_m(self) -> Array:
+        return np.asarray(np.hypot(*self.to_source_m.T))
+
+    @cached_property
+    def length_m(self) -> Array:
+        return np.asarray(np.hypot(self.range_m, self.depth_m))
+
+    @property
+    def time_s(self) -> Array:
+        """When the direct arrival peaks."""
+        return self.length_m / self.velocity_m_s + self.delay_s
+
+    @property
+    def cos_incidence(self) -> Array:
+        return self.depth_m / self.length_m
+
+    @property
+    def incidence_deg(self) -> Array:
+        return np.degrees(np.arctan2(self.range_m, self.depth_m))
+
+    @property
+    def sin_inline(self) -> Array:
+        """The share of the direct wave's motion that is along `inline`. It changes sign as the shots pass."""
+        return np.asarray(-self.offset_m / self.length_m)
+
+    @property
+    def lead_s(self) -> float:
+        """How long before its peak the direct arrival may begin."""
+        return max(0.03, 1.5 * self.period_s)
+
+    def multiple_delay_s(self, order: int = 1) -> Array:
+        """How long after the direct arrival a water multiple comes."""
+        aside_m2 = self.range_m**2 - self.offset_m**2
+        length_m = multiple_length_m(self.offset_m, aside_m2, self.depth_m, self.slope_rad, order)
+        return np.asarray((length_m - self.length_m) / self.velocity_m_s)
+
+    def select(self, shots: Array) -> Self:
+        return replace(self, to_source_m=self.to_source_m[shots])
+
+    def nearest(self, angle_deg: float, at_least: int) -> Array:
+        """Mark the shots within an angle of the vertical, widened until they are enough."""
+        angles_deg = self.incidence_deg
+        return np.asarray(angles_deg <= max(angle_deg, np.sort(angles_deg)[:at_least][-1]))
+
+
+def multiple_length_m(
+    offset_m: Array, aside_m2: Array, depth_m: float | Array, slope_rad: float | Array, order: int = 1
+) -> Array:
+    """The path of a water multiple: the shot is mirrored in the sloping seafloor, then in the surface, `order` times."""
+    sin, cos = np.sin(slope_rad), np.cos(slope_rad)
+    along_m, height_m = offset_m, np.zeros(1)
+    for _ in range(order):
+        above_m = (depth_m + height_m) * cos + along_m * sin
+        along_m, height_m = along_m - 2 * above_m * sin, 2 * above_m * cos - height_m
+    return np.asarray(np.sqrt(along_m**2 + aside_m2 + (depth_m + height_m) ** 2))
+
+
+def shot_line_direction(to_source_m: Array) -> Array:
+    """The direction in which the shots are spread, from the first towards the last."""
+    spread_m = to_source_m - to_source_m.mean(axis=0)
+    direction = np.linalg.eigh(spread_m.T @ spread_m)[1][:, -1]
+    return np.asarray(direction if (spread_m[-1] - spread_m[0]) @ direction >= 0 else -direction)

@@ -1,0 +1,74 @@
+"""The path of a profile over the map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+
+# The track is smoothed, so that the scatter of stations does not lengthen it, but never leaves one by more than this.
+_FARTHEST_FROM_A_STATION_M = 5.0
+# Stations this many times their usual spacing apart have a gap between them.
+_GAP_IN_SPACINGS = 3.5
+
+
+@dataclass(frozen=True)
+class Track:
+    """A line through the stations, which runs straight on beyond the first and the last."""
+
+    knot_distance_m: Array
+    knot_xy_m: Array
+    station_distance_m: Array
+    station_direction: Array
+    """A unit vector for each station."""
+
+    @property
+    def spacing_m(self) -> float:
+        """The usual distance between stations. NaN for a single one."""
+        steps_m = np.diff(self.station_distance_m)
+        return float(np.median(steps_m)) if len(steps_m) else np.nan
+
+    def xy_m(self, distance_m: Array) -> Array:
+        return np.stack([np.interp(distance_m, self.knot_distance_m, axis) for axis in self.knot_xy_m.T], axis=-1)
+
+    def stretches_m(self, usable: Array, widest_m: float) -> Array:
+        """Where each unbroken run of usable stations begins and ends, shaped (runs, 2)."""
+        distance_m = np.sort(self.station_distance_m[usable])
+        spacing_m = self.spacing_m if self.spacing_m > 0 else np.inf
+        breaks = np.flatnonzero(np.diff(distance_m) > _GAP_IN_SPACINGS * spacing_m)
+        margin_m = min(spacing_m / 2, widest_m)
+        return np.stack([distance_m[np.r_[0, breaks + 1]] - margin_m, distance_m[np.r_[breaks, -1]] + margin_m], axis=1)
+
+
+def fit_track(xy_m: Array, inline: Array) -> Track:
+    """Follow stations that are in order along a line. `inline` gives the direction if there is only one."""
+    chord_m = np.r_[0, np.cumsum(np.hypot(*np.diff(xy_m, axis=0).T))]
+    if chord_m[-1] < 1e-3:
+        smooth_m, direction = xy_m, np.tile(inline, (len(xy_m), 1))
+    else:
+        smooth_m, direction = _local_lines(xy_m, chord_m)
+    across = np.stack([-direction[:, 1], direction[:, 0]], axis=1)
+    aside_m = np.clip(((smooth_m - xy_m) * across).sum(axis=1), -_FARTHEST_FROM_A_STATION_M, _FARTHEST_FROM_A_STATION_M)
+    knots_m = xy_m + aside_m[:, None] * across
+    distance_m = np.r_[0, np.cumsum(np.hypot(*np.diff(knots_m, axis=0).T))]
+    far_m = 1e5
+    return Track(
+        np.r_[-far_m, distance_m, distance_m[-1] + far_m],
+        np.concatenate([knots_m[:1] - far_m * direction[:1], knots_m, knots_m[-1:] + far_m * direction[-1:]]),
+        distance_m,
+        direction,
+    )
+
+
+def _local_lines(xy_m: Array, chord_m: Array) -> tuple[Array, Array]:
+    """A point and a direction for each station, from a straight line fitted to it and its neighbours."""
+    steps = np.arange(-6, 7)
+    rows = np.arange(len(xy_m))[:, None] + steps
+    weight = np.exp(-0.5 * (steps / 2.5) ** 2) * ((rows >= 0) & (rows < len(xy_m)))
+    weight /= weight.sum(axis=1, keepdims=True)
+    rows = rows.clip(0, len(xy_m) - 1)
+    along_m, points_m = chord_m[rows] - chord_m[:, None], xy_m[rows] - xy_m[:, None]
+    mean_along_m, mean_m = (weight * along_m).sum(axis=1, keepdims=True), (weight[..., None] * points_m).sum(axis=1)
+    lever = weight * (along_m - mean_along_m)
+    slope = (lever[..., None] * points_m).sum(axis=1) / ((lever * along_m).sum(axis=1, keepdims=True) + 1e-12)
+    return xy_m + mean_m - slope * mean_along_m, slope / (np.hypot(*slope.T)[:, None] + 1e-300)

@@ -1,0 +1,49 @@
+"""The chain for one station, from its files to reflectivity gathers."""
+
+from dataclasses import dataclass
+
+from obcproc.conditioning.station import condition
+from obcproc.core.reduced import ReducedGather
+from obcproc.io.survey import read_gather
+from obcproc.pipeline.measure import MARGIN_S
+from obcproc.pipeline.plan import StationPlan
+from obcproc.pipeline.settings.pipeline import PipelineSettings
+from obcproc.wavefield.calibration import apply_calibration, settle
+from obcproc.wavefield.crosstalk import remove_shear_leak
+from obcproc.wavefield.deconvolution import Reflectivity, deconvolve
+from obcproc.wavefield.multiples import remove_multiples
+from obcproc.wavefield.one_sensor import separate_with_one_sensor
+from obcproc.wavefield.separation import Wavefields, separate
+
+
+@dataclass(frozen=True)
+class Stages:
+    """One station at each stage."""
+
+    conditioned: ReducedGather
+    waves: Wavefields
+    reflectivity: Reflectivity
+    shear_leak: float
+    """The share of the shear waves that was taken out of P-P."""
+
+
+def process_station(plan: StationPlan, settings: PipelineSettings, reach_m: float, length_s: float) -> Stages:
+    """Process the shots within `reach_m`, to `length_s` after the direct arrival.
+
+    Raises UnusableStationError if too few of them are sound.
+    """
+    shots = plan.job.shots_within(plan.paths.range_m, reach_m)
+    paths, end_s = plan.paths.select(shots), length_s + MARGIN_S
+    recorded = read_gather(plan.job.station, shots, float(paths.time_s.max()) + end_s + 0.05)
+    gather = condition(recorded, plan.check, paths, end_s)
+    if plan.calibration is None:
+        waves = separate_with_one_sensor(gather)
+        return Stages(gather, waves, deconvolve(waves, settings.deconvolution.damping), 0.0)
+
+    waves = separate(apply_calibration(gather, settle(plan.calibration)))
+    reflectivity, leak = deconvolve(waves, settings.deconvolution.damping), 0.0
+    if settings.deconvolution.remove_multiples:
+        reflectivity = remove_multiples(reflectivity)
+    if settings.deconvolution.remove_shear_leak:
+        reflectivity, leak = remove_shear_leak(reflectivity)
+    return Stages(gather, waves, reflectivity, leak)

@@ -1,0 +1,142 @@
+"""A whole run: the passes over each profile, in order."""
+
+import platform
+from collections import Counter
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from obcproc.core.errors import InputError
+from obcproc.imaging.rays import depth_at_time
+from obcproc.io.atomic import staged_folder
+from obcproc.io.survey import Survey
+from obcproc.io.tables import write_table
+from obcproc.pipeline import execution, hydrate
+from obcproc.pipeline.execution import Executor, Progress
+from obcproc.pipeline.export import image_files
+from obcproc.pipeline.image import image_line
+from obcproc.pipeline.plan import plan_line
+from obcproc.pipeline.settings.input import index_profiles
+from obcproc.pipeline.settings.layers import load_layers
+from obcproc.pipeline.settings.load import dump_settings, load_settings
+from obcproc.pipeline.settings.pipeline import PipelineSettings
+from obcproc.pipeline.station_table import COLUMNS, station_rows
+from obcproc.pipeline.velocities import find_velocities
+from obcproc.report.images import draw_images
+
+_PROFILE_OUTPUTS = ("pp.sgy", "ps.sgy", "stations.csv", "images.png", *hydrate.OUTPUTS)
+_LIBRARIES = ("obcproc", "numpy", "scipy", "numba", "distributed")
+_MOST_FILES_LISTED = 200
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """Where the results are, and what the run has to say about them."""
+
+    folder: Path
+    notes: tuple[str, ...]
+    """What was measured, assumed and found, ending with the count of stations."""
+    warnings: tuple[str, ...]
+
+
+def run(
+    path: Path | str, *, workers: int | None = None, scheduler: str | None = None, progress: Progress | None = None
+) -> RunResult:
+    """Run a pipeline file. Earlier results stay whole until all the new ones are ready.
+
+    The work goes to `workers` local processes, or to the Dask cluster whose address is `scheduler`. `progress` is called
+    with a pass's name, the stations done and their total. A mistake in the input raises InputError.
+    """
+    if workers is not None and (scheduler is not None or workers < 1):
+        raise InputError("Give either a number of workers, of 1 or more, or a scheduler's address.")
+    path = Path(path)
+    settings = load_settings(path, PipelineSettings)
+    tables = [value for _, value in settings.velocity if isinstance(value, Path)]
+    if settings.velocity.layers is not None:
+        load_layers(settings.velocity.layers)
+    surveys = index_profiles(settings.input)
+    _check_stations_exist(path, settings, surveys)
+    inputs = [file for survey in surveys.values() for file in survey.paths]
+    owned = ["run.yaml", *(str(Path(name, output)) for name in surveys for output in _PROFILE_OUTPUTS)]
+    station_count = sum(len(survey.stations) for survey in surveys.values())
+    notes: list[str] = []
+    warnings: list[str] = []
+    with (
+        staged_folder(settings.output.folder, owned, [path, *inputs, *tables], warnings.append) as staging,
+        execution.start(workers, scheduler, station_count, progress or (lambda *_: None)) as executor,
+    ):
+        for name, survey in surveys.items():
+            (staging / name).mkdir(exist_ok=True)
+            for said, sentences in zip(
+                (notes, warnings), _run_profile(name, survey, settings, executor, staging / name), strict=True
+            ):
+                said += [f"{name}: {sentence}" if name else sentence for sentence in sentences]
+        (staging / "run.yaml").write_text(dump_settings(settings, _provenance([*inputs, *tables])), encoding="utf-8")
+    return RunResult(settings.output.folder, tuple(notes), tuple(warnings))
+
+
+def _run_profile(
+    name: str, survey: Survey, settings: PipelineSettings, executor: Executor, folder: Path
+) -> tuple[list[str], list[str]]:
+    line = plan_line(name, survey, settings, executor)
+    velocities = find_velocities(line, settings, executor)
+    notes, warnings = [*line.notes, *velocities.notes], [*survey.warnings, *line.warnings, *velocities.warnings]
+
+    layers, images = [column.layers for column in velocities.columns], {}
+    with image_files(folder, line, settings) as files:
+        for piece in image_line(line, layers, settings, executor):
+            images |= {image.number: image for image in piece.stations}
+            if piece.pp is not None:
+                files.append("pp", piece.pp)
+            if piece.ps is not None:
+                files.append("ps", piece.ps)
+    rows = station_rows(line, images)
+    write_table(folder / "stations.csv", COLUMNS, rows)
+    pp, ps = (thumbnail.section() for thumbnail in files.thumbnails.values())
+    middle, length_s = layers[len(layers) // 2], settings.imaging.length_s
+    same_depth_s = float(np.interp(depth_at_time(middle, "ps", np.array(length_s)), middle.base_m, middle.pp_time_s))
+    draw_images(
+        folder / "images.png",
+        pp,
+        ps,
+        settings.output.datum,
+        pp.axis[-1] - length_s + min(max(same_depth_s, 0.4 * length_s), length_s),
+    )
+
+    if settings.hydrate is not None:
+        found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
+        notes, warnings = notes + found.summary, warnings + found.warnings
+    counts = Counter(row["status"] for row in rows)
+    total = "1 station" if len(rows) == 1 else f"{len(rows)} stations"
+    notes.append(f"{total}: {counts['ok']} ok, {counts['repaired']} repaired, {counts['dropped']} dropped.")
+    return notes, warnings
+
+
+def _check_stations_exist(path: Path, settings: PipelineSettings, surveys: dict[str, Survey]) -> None:
+    for index, entry in enumerate(settings.repairs.stations):
+        where, survey = f"{path.name}: repairs.stations[{index}]", surveys.get(entry.profile or "")
+        if survey is None:
+            cure = "Remove its profile key." if "" in surveys else f"Give its profile as one of {', '.join(surveys)}."
+            raise InputError(f"{where} names no profile of this run. {cure}")
+        if entry.station > len(survey.stations):
+            raise InputError(
+                f"{where} names station {entry.station}, but the stations run from 1 to {len(survey.stations)}."
+            )
+        station = survey.stations[entry.station - 1]
+        if absent := sorted(set((entry.channels or {}).values()) - set(station.components)):
+            raise InputError(
+                f"{where}: station {entry.station} has no channel {absent[0]}. It has {', '.join(station.components)}."
+            )
+
+
+def _provenance(inputs: list[Path]) -> str:
+    lines = ["Every setting of this run, as resolved. It runs again as a pipeline.", ""]
+    lines.append(
+        ", ".join([*(f"{name} {version(name)}" for name in _LIBRARIES), f"Python {platform.python_version()}"])
+    )
+    sizes = {file: file.stat().st_size for file in inputs}
+    lines.append(f"Inputs: {len(sizes):,} files, {sum(sizes.values()):,} bytes")
+    lines += [f"  {size:>15,}  {file.name}" for file, size in list(sizes.items())[:_MOST_FILES_LISTED]]
+    return "\n".join(lines)

@@ -1,0 +1,67 @@
+"""A pipeline file: a section for each stage."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from obcproc.pipeline.settings.base import Settings, YamlPath
+from obcproc.pipeline.settings.hydrate import HydrateSettings
+from obcproc.pipeline.settings.input import InputSettings
+from obcproc.pipeline.settings.repairs import RepairSettings
+from obcproc.pipeline.settings.velocity import VelocitySettings
+
+
+class CalibrationSettings(Settings):
+    """Matching the geophones to the hydrophone."""
+
+    method: Literal["filter", "scalar"] = "filter"
+    """A filter for each geophone, or one factor, which spoils the top 50 ms."""
+
+
+class DeconvolutionSettings(Settings):
+    """Dividing the upgoing waves by the downgoing one."""
+
+    damping: float = Field(0.01, ge=1e-4, le=1)
+    """The share of the source's peak amplitude under which a frequency is damped. Noise adds to it, trace by trace."""
+    derivative: bool = False
+    """Give the time derivative of the reflectivity, per millisecond, as the paper's figures do."""
+    remove_multiples: bool = True
+    remove_shear_leak: bool = True
+    """Take the shear waves that the vertical geophone records out of P-P."""
+
+
+class ImagingSettings(Settings):
+    """Moveout, local images and stitching."""
+
+    length_s: float = Field(2.0, ge=0.1, le=12)
+    """How far below the seafloor the images run."""
+    max_stretch: float = Field(0.15, ge=0.01, le=1)
+    """Samples are muted where moveout would lengthen the pulse by more than this fraction."""
+    pp_spacing_m: float = Field(5.0, ge=0.5, le=500)
+    pp_aperture_m: float = Field(300.0, ge=1, le=2000)
+    """How far to either side a station's P-P image reaches. Half the station spacing gives no overlap."""
+    ps_aperture_m: float | None = Field(None, ge=0.1, le=2000)
+    """P-SV is summed this far to either side. By default, half the station spacing, or at depth the Fresnel radius."""
+
+
+class OutputSettings(Settings):
+    folder: YamlPath = Field(Path("out"), validate_default=True)
+    datum: Literal["seafloor", "sea_level"] = "seafloor"
+    """What is at time zero in the time images."""
+
+
+class PipelineSettings(Settings):
+    """Only `input` is needed."""
+
+    format: Literal[1] = 1
+    """The version of this file's format."""
+    input: InputSettings
+    repairs: RepairSettings = RepairSettings()
+    calibration: CalibrationSettings = CalibrationSettings()
+    deconvolution: DeconvolutionSettings = DeconvolutionSettings()
+    velocity: VelocitySettings = VelocitySettings()
+    imaging: ImagingSettings = ImagingSettings()
+    hydrate: HydrateSettings | None = None
+    """Turns hydrate estimation on."""
+    output: OutputSettings = Field({}, validate_default=True)  # type: ignore[assignment]

@@ -1,0 +1,196 @@
+"""Cross-equalization of the geophones to the hydrophone."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.gather import Component
+from obcproc.core.reduced import ReducedGather
+from obcproc.core.signal import fast_length, spectra, traces_of
+from obcproc.wavefield.crosstalk import Crosstalk, measure_crosstalk
+from obcproc.wavefield.deconvolution import Reflectivity, deconvolve
+from obcproc.wavefield.early_arrivals import EarlyArrivals
+from obcproc.wavefield.filters import Evidence, SensorFilter, constant_filter, fit_filter, fit_gain
+from obcproc.wavefield.sea_surface import (
+    SeafloorEcho,
+    corrected,
+    echo_evidence,
+    holds_multiple,
+    measure_echo,
+    rough_evidence,
+)
+from obcproc.wavefield.separation import separate
+from obcproc.wavefield.windows import Window, pulse_window
+
+Method = Literal["filter", "scalar"]
+# Below the geophone's element the filters would mostly raise noise. All three sensors are cut alike there.
+_MOST_BOOST = 6.0
+
+
+@dataclass(frozen=True)
+class Coherence:
+    """The paper's Coher curve: the product of the filters from one sensor to the other and back. 1 is a perfect match."""
+
+    hertz: Array
+    values: Array
+
+    def band_hz(self, above: float = 0.9) -> tuple[float, float]:
+        """The lowest and highest frequency at which the filter holds."""
+        smooth = np.convolve(self.values > above, np.ones(3), "same") == 3
+        return (float(self.hertz[smooth][0]), float(self.hertz[smooth][-1])) if smooth.any() else (np.nan, np.nan)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Filters that turn Z and X into pressure, with their signs, and how well they do."""
+
+    z: SensorFilter
+    x: SensorFilter | None
+    crosstalk: Crosstalk | None
+    sources: tuple[str, ...]
+    """What Z's filter rests on: "multiple", "early arrivals", both, or neither."""
+    coherence: dict[str, Coherence]
+    """For "z", "x" and "early", where measured."""
+    residual_db: dict[Component, float]
+    """What each filter leaves of the energy that it should match."""
+    echo: SeafloorEcho | None = None
+    early: EarlyArrivals | None = None
+
+
+def calibrate(
+    gather: ReducedGather,
+    early: EarlyArrivals | None = None,
+    method: Method = "filter",
+    crosstalk: Literal["measure", "tilted", "ignore"] = "measure",
+) -> Calibration:
+    """Measure one station's filters. X must be the motion along the line."""
+    return settle(trial_calibration(gather, early, method, crosstalk))
+
+
+def trial_calibration(
+    gather: ReducedGather,
+    early: EarlyArrivals | None,
+    method: Method,
+    crosstalk: Literal["measure", "tilted", "ignore"],
+) -> Calibration:
+    """Filters that are nearly right, with the measurements from which `settle` finishes Z's."""
+    paths = gather.axes.paths
+    gather, dominant_hz = gather.select(paths.nearest(42, 6)), 1 / paths.period_s
+    with_multiple = bool(holds_multiple(gather.axes)[gather.axes.paths.nearest(20, 3)].any())
+    sources = ("multiple",) * with_multiple + ("early arrivals",) * (early is not None and method == "filter")
+
+    def fit(evidence: Evidence) -> SensorFilter:
+        return fit_filter(evidence, dominant_hz) if method == "filter" else fit_gain(evidence)
+
+    z_evidence, z_coherence = rough_evidence(gather, with_multiple)
+    z = fit(z_evidence)
+    if early is not None and not with_multiple:
+        z = replace(z, weights=z.weights / _gain_to_match(early.evidence, z))
+    coherence, residual_db = {"z": Coherence(z_evidence.hertz, z_coherence)}, {"z": _residual_db(z_evidence, z)}
+    if early is not None:
+        coherence["early"] = Coherence(early.evidence.hertz, early.coherence)
+    x = None
+    if "x" in gather.traces:
+        x_evidence, x_coherence = _inline_evidence(gather)
+        x = fit(x_evidence)
+        coherence["x"], residual_db["x"] = Coherence(x_evidence.hertz, x_coherence), _residual_db(x_evidence, x)
+    trial = Calibration(z, x, None, sources, coherence, residual_db)  # type: ignore[arg-type]
+    if method == "scalar":
+        return trial
+    calibrated = apply_calibration(gather, trial)
+    if x is not None and crosstalk != "ignore":
+        trial = replace(trial, crosstalk=measure_crosstalk(calibrated, crosstalk == "tilted"))
+        if trial.crosstalk is not None:
+            calibrated = apply_calibration(gather, trial)
+    reflectivity = deconvolve(separate(calibrated))
+    better_x = None if x is None else fit(_shear_free_evidence(reflectivity, x))
+    return replace(trial, x=better_x, echo=measure_echo(reflectivity, with_multiple), early=early)
+
+
+def settle(trial: Calibration) -> Calibration:
+    """Fit Z's final filter: near traces give its gain and its high band, and early arrivals help with the low band."""
+    if trial.echo is None:
+        return trial
+    evidence = echo_evidence(trial.echo, trial.z)
+    if trial.early is not None:
+        early = trial.early.evidence
+        # Their angles are known less well than the multiple's, which makes their gain the less sure.
+        scale = _gain_to_match(early, fit_filter(evidence, trial.z.dominant_hz)) if "multiple" in trial.sources else 1
+        evidence += replace(early, source=early.source / scale)
+    return replace(trial, z=fit_filter(evidence, trial.z.dominant_hz), echo=None, early=None)
+
+
+def apply_calibration(gather: ReducedGather, calibration: Calibration) -> ReducedGather:
+    """P, with Z and X in its units: a downgoing wave at angle Φ then gives Z = P cos Φ and X = P sin Φ."""
+    axes = gather.axes
+    length = fast_length(1.1 * axes.count)
+    hertz = np.fft.rfftfreq(length, axes.interval_s)
+    boost = np.abs(calibration.z(hertz) / calibration.z(np.array([1 / axes.paths.period_s])))
+    low_cut = 1 / (1 + (boost / _MOST_BOOST) ** 4)
+    filters: dict[Component, SensorFilter | None] = {"p": constant_filter(1), "z": calibration.z, "x": calibration.x}
+    spectrum = {
+        name: spectra(gather.traces[name], length) * (own(hertz) * low_cut).astype("c8")
+        for name, own in filters.items()
+        if own is not None
+    }
+    if calibration.crosstalk is not None:
+        x_on_z, z_on_x = calibration.crosstalk.x_on_z(hertz), calibration.crosstalk.z_on_x(hertz)
+        # Each filter was fitted to its own sensor's motion alone, and must not be thrown out by the unmixing.
+        scale = (1 / (1 - x_on_z * z_on_x)).astype("c8")
+        z, x = spectrum["z"], spectrum["x"]
+        spectrum["z"], spectrum["x"] = (z - x_on_z.astype("c8") * x) * scale, (x - z_on_x.astype("c8") * z) * scale
+    return ReducedGather(axes, {name: traces_of(rows, length)[:, : axes.count] for name, rows in spectrum.items()})
+
+
+def _inline_evidence(gather: ReducedGather) -> tuple[Evidence, Array]:
+    """X = P sin Φ, over the direct arrival."""
+    paths, window = gather.axes.paths, pulse_window(gather.axes, 10)
+    pressure, inline = window.spectra(gather.traces["p"]), window.spectra(gather.traces["x"])
+    sin, cos = paths.sin_inline[:, None], paths.cos_incidence[:, None]
+    power = np.abs(pressure) ** 2
+    # The part of the sine that is unlike the cosine, so that vertical motion on a tilted X does not count.
+    probe = (sin - cos * (power * sin * cos).sum(axis=0) / ((power * cos**2).sum(axis=0) + 1e-300)) * pressure.conj()
+    energy, source = (probe * pressure * sin).real.sum(axis=0), (probe * inline).sum(axis=0)
+    variance = (np.abs(probe) ** 2 * window.noise(gather.traces["x"])).sum(axis=0) * (
+        energy / (np.abs(source) + 1e-300)
+    ) ** 2
+    error = (
+        np.sqrt(
+            variance + (0.05 * (0.3 + window.hertz * paths.period_s)) ** 2 * energy * (energy + 0.003 * energy.max())
+        )
+        + 1e-300
+    )
+    common = np.abs((pressure.conj() * sin * inline).sum(axis=0)) ** 2
+    coherence = common / ((power * sin**2).sum(axis=0) * (np.abs(inline) ** 2).sum(axis=0) + 1e-300)
+    return Evidence(window.hertz, source / error, energy / error + 0j), coherence
+
+
+def _shear_free_evidence(reflectivity: Reflectivity, trial: SensorFilter) -> Evidence:
+    """Whatever P-SV shows at the seafloor itself is the error of X's filter. A longer window would eat shallow SV."""
+    axes, paths = reflectivity.axes, reflectivity.axes.paths
+    assert reflectivity.ps is not None
+    window = Window(axes, 5 * paths.period_s, 2.3 * paths.period_s)
+    pulse = paths.sin_inline[:, None] * reflectivity.pulse(window.hertz)
+    total = (pulse**2).sum(axis=0) + 1e-12
+    left = (pulse * window.spectra(reflectivity.ps)).sum(axis=0) / total
+    noise = reflectivity.noise_spectrum("ps", window.hertz) * float((window.taper**2).sum())
+    variance = (
+        (pulse**2 * noise).sum(axis=0) / total**2 + 0.02**2 + (0.2 * (1 - total / (paths.sin_inline**2).sum())) ** 2
+    )
+    pressure = 1 + window.spectra(reflectivity.pp).mean(axis=0)
+    return corrected(trial, window.hertz, pressure / (pressure + left) - 1, variance)
+
+
+def _gain_to_match(evidence: Evidence, shape: SensorFilter) -> float:
+    """How many times too large a filter is for the evidence."""
+    return float(
+        np.vdot(evidence.target, shape(evidence.hertz) * evidence.source).real
+        / np.vdot(evidence.target, evidence.target).real
+    )
+
+
+def _residual_db(evidence: Evidence, fitted: SensorFilter) -> float:
+    left = evidence.target - fitted(evidence.hertz) * evidence.source
+    return float(20 * np.log10(np.linalg.norm(left) / np.linalg.norm(evidence.target) + 1e-10))

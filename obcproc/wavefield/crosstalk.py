@@ -1,0 +1,92 @@
+"""Horizontal motion on the vertical geophone, and the reverse: from tilt, poor coupling and shear waves."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.reduced import ReducedGather
+from obcproc.core.signal import fast_length, ramp, spectra, traces_of
+from obcproc.core.water import WaterPaths
+from obcproc.wavefield.deconvolution import Reflectivity
+from obcproc.wavefield.filters import BandFilter, band_sums
+from obcproc.wavefield.windows import pulse_window
+
+# Dip alone gives this much, so less is left alone.
+_SLIGHT = 0.01
+
+
+@dataclass(frozen=True)
+class Crosstalk:
+    """The share of each calibrated geophone's motion that the other records."""
+
+    x_on_z: BandFilter
+    z_on_x: BandFilter
+
+
+def both_sides(paths: WaterPaths) -> Array:
+    """Mark the shots out to the offset that the spread reaches on both sides: none, if that is under 10°."""
+    reach_m = min(paths.offset_m.max(), -paths.offset_m.min())
+    return np.asarray((np.abs(paths.offset_m) <= 1.05 * reach_m) & (reach_m > 0.18 * paths.depth_m))
+
+
+def measure_crosstalk(gather: ReducedGather, tilted: bool) -> Crosstalk | None:
+    """Of the direct arrival, what changes sign with offset does not belong on Z, and what does not, on X.
+
+    With shots on one side only, the seafloor's own change with angle looks the same, so only a plain tilt is removed.
+    """
+    paths = gather.axes.paths
+    shots = both_sides(paths) & paths.nearest(35, 8)
+    if shots.sum() < 6:
+        if not tilted:
+            return None
+        shots = paths.nearest(30, 6)
+    gather = gather.select(shots)
+    paths, window = gather.axes.paths, pulse_window(gather.axes, 7)
+    pressure, terms = window.spectra(gather.traces["p"]), np.stack([paths.cos_incidence, paths.sin_inline], axis=1)
+    geophones = np.stack([window.spectra(gather.traces["z"]), window.spectra(gather.traces["x"])])
+    hertz, power = band_sums(window.hertz, np.abs(pressure) ** 2, 1 / paths.period_s)
+    ratios = band_sums(window.hertz, geophones * pressure.conj(), 1 / paths.period_s)[1] / (power + 1e-300)
+    solver = np.linalg.pinv(terms)
+    (z_even, z_odd), (x_even, x_odd) = fitted = solver @ ratios
+    scatter = (np.abs(ratios - terms @ fitted) ** 2).mean(axis=1)
+    variance = scatter[:, None] * (solver**2).sum(axis=1)[:, None]
+    return Crosstalk(
+        _where_clear(hertz, z_odd, x_odd, variance[0, 1]), _where_clear(hertz, x_even, z_even, variance[1, 0])
+    )
+
+
+def remove_shear_leak(reflectivity: Reflectivity) -> tuple[Reflectivity, float]:
+    """Take out of P-P what it has in common with P-SV: shear waves rock a geophone in a way that P waves do not.
+
+    P-SV changes sign with offset and P-P does not, so over both sides of the station the true ones are unrelated.
+    Also returns the share of the shear waves that was on Z, at the dominant frequency.
+    """
+    axes, paths, shots = reflectivity.axes, reflectivity.axes.paths, both_sides(reflectivity.axes.paths)
+    if reflectivity.ps is None or shots.sum() < 6:
+        return reflectivity, 0.0
+    length = fast_length(axes.count)
+    own_hz = np.fft.rfftfreq(length, axes.interval_s)
+    late = ramp(axes.time_s, 2 * paths.period_s, 4 * paths.period_s)
+    shear = spectra(reflectivity.ps * late / paths.cos_incidence[:, None].astype("f4"), length)
+    pp = spectra(reflectivity.pp[shots] * late, length)
+    # The same weight for each side, however many shots it has.
+    ahead = paths.offset_m[shots] > 0
+    weight = (1 / np.where(ahead, ahead.sum(), (~ahead).sum()))[:, None]
+    products = np.stack([pp * shear[shots].conj(), np.abs(shear[shots]) ** 2, np.abs(pp) ** 2])
+    hertz, (common, shear_power, pp_power) = band_sums(own_hz, products, 1 / paths.period_s)
+    # A few strong reflections hold most of the energy, so each band has few independent values.
+    variance = (weight * shear_power.real).sum(axis=0) * (weight * pp_power.real).sum(axis=0) / (8 * shots.sum())
+    leak = _where_clear(hertz, (weight * common).sum(axis=0), (weight * shear_power).sum(axis=0), variance)
+    if not leak.response.any():
+        return reflectivity, 0.0
+    pp = reflectivity.pp - traces_of(shear * leak(own_hz).astype("c8"), length)[:, : axes.count]
+    return replace(reflectivity, pp=pp), float(2 * abs(leak(np.array(1 / paths.period_s))))
+
+
+def _where_clear(hertz: Array, top: Array, bottom: Array, top_variance: Array) -> BandFilter:
+    """A ratio, faded to zero in the bands where it is no larger than its error."""
+    ratio = top / (bottom + 1e-300)
+    doubt = 2 * top_variance / (np.abs(bottom) ** 2 + 1e-300) + _SLIGHT**2
+    trust = np.maximum(1 - (doubt / (np.abs(ratio) ** 2 + 1e-300)).clip(max=1) ** 2, 0)
+    return BandFilter(hertz, np.where(np.abs(ratio) < 3, ratio * trust, 0))

@@ -1,0 +1,102 @@
+"""Reflectivity, as the damped ratio of an upgoing wave to the source's downgoing one."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.reduced import ReducedAxes
+from obcproc.core.signal import fast_length, ramp, spectra, traces_of
+from obcproc.wavefield.noise import noise_power
+from obcproc.wavefield.separation import Wavefields
+
+Mode = Literal["pp", "ps"]
+
+DAMPING = 0.01
+# The bubble of an air gun has died away by then. A longer window would only add noise.
+_SOURCE_LENGTH_S = 0.7
+
+
+@dataclass(frozen=True)
+class Reflectivity:
+    """Zero-phase reflectivity gathers in reduced time, shaped (shots, samples), before moveout and spreading."""
+
+    axes: ReducedAxes
+    pp: Array
+    ps: Array | None
+    """Motion along the line, so that it changes sign as the shots pass."""
+    bands: Array
+    """Shaped (3, shots, bands), from 0 Hz to Nyquist: the zero-phase pulse, and the noise power of P-P and of P-SV."""
+    multiples: Array | None = None
+    """What comes down after the direct arrival, deconvolved likewise. None once it has been dealt with."""
+
+    @property
+    def pulse_height(self) -> float:
+        """What a reflection coefficient of 1 reads, now that the band is limited."""
+        return float(np.median(self.bands[0].mean(axis=1)))
+
+    def pulse(self, hertz: Array) -> Array:
+        """The spectrum that a reflection coefficient of 1 has on each trace."""
+        return self._at(0, hertz)
+
+    def noise_spectrum(self, mode: Mode, hertz: Array) -> Array:
+        return self._at(1 if mode == "pp" else 2, hertz)
+
+    def noise_variance(self, mode: Mode) -> Array:
+        """Of each trace, around the dominant frequency."""
+        return np.asarray(self.noise_spectrum(mode, np.linspace(0.25, 1.5, 16) / self.axes.paths.period_s).mean(axis=1))
+
+    def _at(self, row: int, hertz: Array) -> Array:
+        count = self.bands.shape[2]
+        position = np.clip(hertz * 2 * self.axes.interval_s * count - 0.5, 0, count - 1.001)
+        lower, share = position.astype(int), position % 1
+        return np.asarray(self.bands[row][:, lower] * (1 - share) + self.bands[row][:, lower + 1] * share)
+
+
+def deconvolve(waves: Wavefields, damping: float = DAMPING) -> Reflectivity:
+    """R_PP = U/D and R_PS = SV/D, trace by trace. Hardage et al. (2009), eqs 2.6 and 2.7.
+
+    D is cut before the first multiple, which leaves this very shot's pulse with its ghost and bubble. The ratio is
+    damped where D is under `damping` times its peak, or under the trace's own noise.
+    """
+    axes = waves.axes
+    length = fast_length(1.15 * axes.count)
+    hertz = np.fft.rfftfreq(length, axes.interval_s)
+    window = source_window(axes)
+    source = spectra(waves.down * window, length)
+    noise = noise_power(waves.up, axes, hertz)
+    inverse, pulse = damped_inverse(source, noise * (window**2).sum(axis=1, keepdims=True), damping)
+
+    def divided(traces: Array) -> Array:
+        # The source's delay cancels in the ratio, which leaves time zero at the first sample.
+        return np.roll(traces_of(spectra(traces, length) * inverse, length), axes.zero, axis=1)[:, : axes.count]
+
+    # Noise from before the arrival is of no use, and a recorder's start-up may lie there.
+    after = ramp(axes.time_s, axes.time_s[0], -axes.paths.lead_s)
+    gain = inverse.real**2 + inverse.imag**2
+    sv_noise = noise if waves.sv is None else noise_power(waves.sv, axes, hertz)
+    # Bands a tenth of the dominant frequency wide.
+    edges = np.unique(np.linspace(0, len(hertz), max(round(10 * hertz[-1] * axes.paths.period_s), 8)).astype(int))
+    return Reflectivity(
+        axes,
+        pp=divided(waves.up * after),
+        ps=None if waves.sv is None else divided(waves.sv * after),
+        bands=np.add.reduceat(np.stack([pulse, noise * gain, sv_noise * gain]), edges[:-1], axis=2) / np.diff(edges),
+        multiples=divided(waves.down * (1 - window) * (axes.time_s > 0)),
+    )
+
+
+def source_window(axes: ReducedAxes) -> Array:
+    """Weights that keep the direct arrival and its bubble, and end before each trace's first multiple."""
+    paths = axes.paths
+    end_s = np.minimum(paths.multiple_delay_s() - paths.lead_s / 2, max(_SOURCE_LENGTH_S, 8 * paths.period_s))
+    end_s = np.maximum(end_s, 2 * paths.period_s)[:, None]
+    return ramp(axes.time_s, -1.5 * paths.lead_s, -paths.lead_s) * ramp(axes.time_s, end_s, 0.85 * end_s)
+
+
+def damped_inverse(source: Array, noise: Array, damping: float) -> tuple[Array, Array]:
+    """The inverse of each source spectrum, and the zero-phase pulse that it leaves in the source's place."""
+    power = source.real**2 + source.imag**2
+    damped = power + np.float32(damping**2) * power.max(axis=1, keepdims=True) + noise + np.float32(1e-30)
+    return source.conj() / damped, power / damped

@@ -1,0 +1,28 @@
+"""Up- and downgoing P waves, and upgoing shear waves."""
+
+from dataclasses import dataclass
+
+from obcproc.core.arrays import Array
+from obcproc.core.reduced import ReducedAxes, ReducedGather
+
+
+@dataclass(frozen=True)
+class Wavefields:
+    """Separated waves in reduced time, in the hydrophone's units, shaped (shots, samples)."""
+
+    axes: ReducedAxes
+    down: Array
+    up: Array
+    sv: Array | None
+    """Along the line, so that it changes sign as the shots pass. None without a horizontal geophone."""
+
+
+def separate(gather: ReducedGather) -> Wavefields:
+    """Split calibrated pressure and motion into D = (P + Z/cos Φ)/2, U = (P − Z/cos Φ)/2 and SV = X − P sin Φ.
+
+    Z is positive downward and scaled to pressure. Hardage et al. (2009), eqs 2.1 to 2.3.
+    """
+    paths, pressure, inline = gather.axes.paths, gather.traces["p"], gather.traces.get("x")
+    vertical = gather.traces["z"] / paths.cos_incidence[:, None].astype("f4")
+    sv = None if inline is None else inline - pressure * paths.sin_inline[:, None].astype("f4")
+    return Wavefields(gather.axes, down=(pressure + vertical) / 2, up=(pressure - vertical) / 2, sv=sv)
