@@ -83,9 +83,9 @@ def estimate(
     rules = {
         "": np.isnan(joint.mean),
         "free_gas": (by_kind.get("vp", nowhere) < -_WELL_OUTSIDE) & (by_kind.get("resistivity", nowhere) > 1),
+        "above_model": (over_full > _WELL_OUTSIDE).any(axis=0),
         "conflict": conflict,
         "below_baseline": (over_baseline < -_WELL_OUTSIDE).any(axis=0),
-        "above_model": (over_full > _WELL_OUTSIDE).any(axis=0),
         "detected": joint.detected,
     }
     return Estimates(joint, single, np.select(list(rules.values()), list(rules), "no_detection"))

@@ -187,5 +187,5 @@ def _warnings(
         warnings.append(f"The methane base is that for {SALTIEST_PPM} ppm, the limit of its equation. It is too deep.")
     for flag, meaning in (("above_model", "faster than pores full of hydrate"), ("conflict", "Vp and Vs disagree")):
         if count := int((layers.flag == flag).sum()):
-            warnings.append(f"{count:,} of the layers have the flag {flag} ({meaning}). Check their velocities.")
+            warnings.append(f"The flag is {flag} ({meaning}) in {count:,} of the layers. Check their velocities.")
     return warnings

@@ -122,7 +122,7 @@ def _describe(found: Estimates, profile: Profile, notes: list[str], warnings: li
         if len(at_m := profile.depth_m[found.flag == flag]):
             said = warnings if flag == "free_gas" or len(at_m) > _CHANCE_SHARE * count else notes
             said.append(
-                f"{len(at_m):,} of the depths from {at_m[0]:.1f} to {at_m[-1]:.1f} m have the flag {flag}: {meaning}."
+                f"The flag is {flag} at {len(at_m):,} of the depths from {at_m[0]:.1f} to {at_m[-1]:.1f} m: {meaning}."
             )
     if "resistivity" in found.single and any(
         word in profile.site.model for word in ("layers", "fractures", "floating")

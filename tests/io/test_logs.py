@@ -55,6 +55,9 @@ def test_las(read, encoding):
         "depth_m,vp_m_s,density_kg_m3,resistivity_ohm_m\n10,1600,1800,1\n20,2000,1900,2\n",
         'HOLE:\t1A\n"Open\n\nDEPTH_WMSF\tVP\tRHOB\tIDPH\nm\tkm/s\tg/cm³\tohmm\n20\t2\t1.9\t2\n10\t1.6\t1.8\t1\n',
         "Depth (mbsf);Vp;RHOB;RES;Remarks\n10;1,6;1,8;1;soft, grey\n20;2,0;1,9;2;\n",
+        "Depth Wmsf\tVP\tRHOB\tIDPH\n10\t1600\t1.8\t1\n20\t2000\t1.9\t2\n",
+        "~V\nVERS. 3.0 :\nDLM. COMMA :\n~C\nMD.M :\nVP.M/S :\nX. :\nRHOB.G/CC :\nRT.OHMM :\n"
+        "~A\n10,1600,,1.8,1\n20,2000,1.2.3,1.9,2\n",
         "depth_ft DT RHOB Conductivity(mS/m)\n32.808399 190.5 1800 1000\n65.616798 152.4 1900 500\n",
         "Depth [m],DTCO,Bulk density [g/cc],Rt [Ω·m],Vs\n10,625,1.8,1,1e9\n20,500,1.9,2,oops\n",
     ],
@@ -104,6 +107,9 @@ def test_names_and_the_datum_can_be_given(read):
     ("text", "options", "reason"),
     [
         ("a,vp\n1,1600\n", {}, "None is known as depth"),
+        ("depth_m,vp\n1 m,1600\n", {}, "depth_m holds no numbers"),
+        ("depth below sf vp\n1 1600\n", {}, "line [12]: "),
+        ("depth_m,vp\n1,4100\n", {}, "could be m/s or ft/s"),
         ("depth_m,caliper\n1,10\n", {}, "None is a known log"),
         ("depth_m,vp\n1,1600\n", {"names": {"vp": "DTX"}}, "DTX, but no file has that column"),
         ("depth_m,vp_m_s\n1,1.6\n", {}, "said to be in .*median is 1.6.*logs.units"),

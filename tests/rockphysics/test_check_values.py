@@ -73,6 +73,12 @@ def test_steps_of_the_default_chain():
     assert rp.coordination_from_porosity(0.4) == approx(8.64)
 
 
+def test_pore_filling_hydrate_needs_more_for_the_same_velocity():
+    mud = GREEN_CANYON.sediment(150.8)
+    vp = rp.load_bearing(mud, [0.16, 0.22]).vp_m_s
+    assert rp.saturation_from_velocity(lambda s: rp.pore_filling(mud, s).vp_m_s, vp) == approx([0.183, 0.252], abs=6e-4)
+
+
 def test_grain_packs():
     smooth, rough = (pack(rp.QUARTZ, 1e4, 0.37, 8) for pack in (rp.walton, rp.hertz_mindlin))
     assert [smooth.bulk_pa, smooth.shear_pa, rough.shear_pa] == approx([147.81e6, 88.69e6, 216.60e6], abs=6e3)

@@ -13,9 +13,11 @@ from obcproc.io.logs.columns import Column
 from obcproc.io.logs.quantities import QUANTITIES, Curve, Unit, squeezed, units_suggested_by
 
 _NULLS = (-999.25, -999.0, -999.2, -999.3, -999.9, -999.99, -9999.0, -9999.25, -9999.99, -99999.0, -32767.0, -32768.0)
-_POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 99999.0)
+_POSITIVE_NULLS = (999.25, 999.99, 9999.0, 9999.99, 9999.25, 99999.0)
 _HALF_FOOT_M = 0.1524
 _UNKNOWN_RANK = 1000
+_UNUSUAL = 1.6
+"""Where no unit gives a usual median, as in gas or hard rock, the range is stretched by this much."""
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,10 @@ class LogFile:
                 return named
         found = [(match[0], each) for each in self.columns if (match := quantity.match(each.name))]
         described = [each for each in self.columns if re.search(quantity.described_as, each.description, re.IGNORECASE)]
-        by_description = [(_UNKNOWN_RANK, each) for each in described if quantity.unit(each.unit)]
-        return sorted(found, key=lambda pair: pair[0]) or by_description
+        by_description = [
+            (_UNKNOWN_RANK, each) for each in described if quantity.unit(each.unit) and not quantity.match(each.name)
+        ]
+        return sorted(found, key=lambda pair: pair[0]) + by_description
 
     def read(self, curve: Curve) -> Samples | None:
         """The best column that is not wholly null."""
@@ -98,8 +102,11 @@ class LogFile:
             if squeezed(spelling):
                 raise InputError(f"{label} is in {spelling}, which is not a known unit of depth. {cure}")
             return self._depth_unit(column, values)
-        low, high = quantity.usual
-        fitting = [unit for unit in units_suggested_by(column.name, quantity) if low <= unit.to_si(median) <= high]
+        fitting: list[Unit] = []
+        for stretch in (1, _UNUSUAL):
+            low, high = quantity.usual[0] / stretch, quantity.usual[1] * stretch
+            suggested = units_suggested_by(column.name, quantity)
+            fitting = fitting or [unit for unit in suggested if low <= unit.to_si(median) <= high]
         if len(fitting) > 1 and self._vp_unit in fitting:
             fitting = [self._vp_unit]
         if len(quantity.units) == 1:

@@ -111,10 +111,9 @@ def _runs(file: LogFile, used: Collection[Curve], seafloor_depth_m: float | None
         with np.errstate(invalid="ignore"):
             values = np.bincount(place, np.nan_to_num(samples.values[kept])) / np.bincount(place, live)
         run = runs[curve] = _Run(unique_m, values, samples.rank)
-        nulls = f" and {(~live).sum():,} null" if not live.all() else ""
         file.notes.append(
-            f"{file.path.name}: {curve} is {samples.column.name} ({samples.unit.name}), "
-            f"with {live.sum():,} samples{nulls} from {run.live_m[0]:.1f} to {run.live_m[-1]:.1f} m."
+            f"{file.path.name}: {curve} is {samples.column.name} ({samples.unit.name}), with values in "
+            f"{live.sum():,} of {len(live):,} rows, from {run.live_m[0]:.1f} to {run.live_m[-1]:.1f} m."
         )
     if not runs:
         file.warnings.append(f"{_contents([file])} None of them was read. To use one, name it in logs.curves.")
@@ -123,6 +122,10 @@ def _runs(file: LogFile, used: Collection[Curve], seafloor_depth_m: float | None
 
 def _depths(file: LogFile, seafloor_depth_m: float | None) -> Array:
     samples = file.read("depth")
+    if samples is None and (named := file.candidates("depth")):
+        raise InputError(
+            f"{file.path}: {named[0][1].name} holds no numbers. Its cells must have no units or other text."
+        )
     if samples is None:
         raise InputError(f"{_contents([file])} None is known as depth. Name it, as logs.curves: {{depth: NAME}}.")
     depth_m, column = samples.values, samples.column
