@@ -13,9 +13,8 @@ from obcproc.imaging.rays import depth_at_time
 from obcproc.io.atomic import staged_folder
 from obcproc.io.survey import Survey
 from obcproc.io.tables import write_table
-from obcproc.pipeline import execution, hydrate
+from obcproc.pipeline import execution, export, hydrate
 from obcproc.pipeline.execution import Executor, Progress
-from obcproc.pipeline.export import image_files
 from obcproc.pipeline.image import image_line
 from obcproc.pipeline.plan import plan_line
 from obcproc.pipeline.settings.input import index_profiles
@@ -26,7 +25,7 @@ from obcproc.pipeline.station_table import COLUMNS, station_rows
 from obcproc.pipeline.velocities import find_velocities
 from obcproc.report.images import draw_images
 
-_PROFILE_OUTPUTS = ("pp.sgy", "ps.sgy", "stations.csv", "images.png", *hydrate.OUTPUTS)
+_PROFILE_OUTPUTS = (*export.OUTPUTS, "stations.csv", "images.png", *hydrate.OUTPUTS)
 _LIBRARIES = ("obcproc", "numpy", "scipy", "numba", "distributed")
 _MOST_FILES_LISTED = 200
 
@@ -85,7 +84,7 @@ def _run_profile(
     notes, warnings = [*line.notes, *velocities.notes], [*survey.warnings, *line.warnings, *velocities.warnings]
 
     layers, images = [column.layers for column in velocities.columns], {}
-    with image_files(folder, line, settings) as files:
+    with export.image_files(folder, line, velocities.columns, settings) as files:
         for piece in image_line(line, layers, settings, executor):
             images |= {image.number: image for image in piece.stations}
             if piece.pp is not None:

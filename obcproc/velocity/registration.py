@@ -1,0 +1,181 @@
+"""Registration: images from their own time into depth or P-P time, and the layers as sections."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from obcproc.core.arrays import Array, kernel
+from obcproc.core.layers import Layers
+from obcproc.core.section import Section
+from obcproc.imaging.rays import depth_at_time
+from obcproc.wavefield.deconvolution import Mode
+
+# Each divides _ROUND_M, so that depth zero is on a sample, and is a whole number of millimetres, as SEG-Y needs.
+_INTERVALS_M = (0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0, 2.5, 5.0, 10.0)
+_ROUND_M = 10.0
+_MOST_GROWTH = 8
+_MOST_SAMPLES = 32_767
+
+# A sinc in a Kaiser window. It passes 0.8 of its cut-off and stops 1.2, so a cut-off of _CUT_OFF stops at Nyquist.
+_HALF_WIDTH, _TABLE_STEPS, _CUT_OFF = 8, 2048, 0.83
+_AWAY = np.arange(_HALF_WIDTH * _TABLE_STEPS + 2) / _TABLE_STEPS
+_SINC = (np.sinc(_AWAY) * np.i0(5 * np.sqrt(np.maximum(1 - (_AWAY / _HALF_WIDTH) ** 2, 0)))).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class ProfileLayers:
+    """The layers along a profile, from those at stations whose distances increase."""
+
+    distance_m: Array
+    columns: Sequence[Layers]
+
+    def at(self, distance_m: Array) -> Iterator[Layers]:
+        """A blend of the stations on either side where their layers pair up, else the nearer, as in `LayerModel.at`."""
+        for place in np.interp(distance_m, self.distance_m, np.arange(len(self.columns))):
+            share = place % 1
+            before, after = self.columns[int(place)], self.columns[int(np.ceil(place))]
+            if before is after or len(before.base_m) != len(after.base_m):
+                yield before if share <= 0.5 else after
+            else:
+                yield Layers(
+                    before.base_m + share * (after.base_m - before.base_m),
+                    before.vp_m_s + share * (after.vp_m_s - before.vp_m_s),
+                    before.vs_m_s + share * (after.vs_m_s - before.vs_m_s),
+                )
+
+
+@dataclass(frozen=True)
+class DepthAxis:
+    """Evenly spaced depths, below the seafloor or below sea level."""
+
+    start_m: float
+    interval_m: float
+    count: int
+    from_sea_level: bool = False
+
+    def seafloor_m(self, section: Section) -> Array:
+        """Where the seafloor lies on this axis, at each trace."""
+        return section.water_depth_m if self.from_sea_level else np.zeros(len(section.samples))
+
+    def without_lead(self) -> "DepthAxis":
+        """The same samples, less those above depth zero."""
+        above = max(round(-self.start_m / self.interval_m), 0)
+        return replace(self, start_m=max(self.start_m, 0.0), count=self.count - above)
+
+
+def depth_axis(columns: Sequence[Layers], mode: Mode, time_s: Array, water_depth_m: Array | None = None) -> DepthAxis:
+    """An axis that holds the whole of every trace. With the water depth at each column, it is from sea level.
+
+    The interval is the largest round one that is no more than a time sample spans in the slowest layer of a typical
+    station. It is coarser only where a trace would grow more than eightfold, or past what SEG-Y holds.
+    """
+    ends_m = np.array([_depth_m(layers, mode, time_s[[0, -1]]) for layers in columns])
+    slowest_s_m = np.median([_slowness_s_m(layers, mode).max() for layers in columns])
+    fine_m = (time_s[1] - time_s[0]) / slowest_s_m
+    wanted_m = max((step for step in _INTERVALS_M if step <= 1.001 * fine_m), default=0.0)
+    wanted_m = max(wanted_m, np.ptp(ends_m) / (_MOST_GROWTH * len(time_s)))
+    if water_depth_m is not None:
+        ends_m += water_depth_m[:, None]
+    start_m, end_m = _ROUND_M * np.floor(ends_m.min() / _ROUND_M), _ROUND_M * np.ceil(ends_m.max() / _ROUND_M)
+    wanted_m = max(wanted_m, (end_m - start_m) / (_MOST_SAMPLES - 1))
+    interval_m = next((step for step in _INTERVALS_M if step >= wanted_m), _INTERVALS_M[-1])
+    return DepthAxis(float(start_m), interval_m, round((end_m - start_m) / interval_m) + 1, water_depth_m is not None)
+
+
+def to_depth(section: Section, mode: Mode, profile: ProfileLayers, axis: DepthAxis) -> Section:
+    """Stretch an image, whose time zero is the seafloor, vertically into depth. Amplitudes are kept."""
+    samples, time_s = np.zeros((len(section.samples), axis.count), np.float32), section.axis
+    live, first_m = np.flatnonzero(section.fold > 0), axis.start_m - axis.seafloor_m(section)
+    for row, layers in zip(live, profile.at(section.distance_m[live]), strict=True):
+        place = (_depth_m(layers, mode, time_s) - first_m[row]) / axis.interval_m
+        samples[row] = resample(section.samples[row], place, axis.count)
+    return replace(section, samples=samples, start=axis.start_m, interval=axis.interval_m, domain="depth")
+
+
+def to_pp_time(section: Section, profile: ProfileLayers) -> Section:
+    """Squeeze a P-SV image, whose time zero is the seafloor, into P-P time on the same axis."""
+    samples, time_s = np.zeros(section.samples.shape, np.float32), section.axis
+    live = np.flatnonzero(section.fold > 0)
+    for row, layers in zip(live, profile.at(section.distance_m[live]), strict=True):
+        pp_time_s = _one_way_s(layers, layers.vp_m_s / 2, _depth_m(layers, "ps", time_s))
+        samples[row] = resample(section.samples[row], (pp_time_s - section.start) / section.interval, len(time_s))
+    return replace(section, samples=samples)
+
+
+def velocity_sections(
+    traces: Section, profile: ProfileLayers, axis: DepthAxis, water_velocity_m_s: float
+) -> tuple[Section, Section, Section]:
+    """Vp, Vs and Vp/Vs in depth, at the places of these traces, dead ones too. In the water, Vs and Vp/Vs are 0.
+
+    A sample that straddles layers has the velocity that keeps the time across it.
+    """
+    samples = np.zeros((3, len(traces.samples), axis.count), np.float32)
+    samples[0] = water_velocity_m_s
+    edges_m = axis.start_m + (np.arange(axis.count + 1) - 0.5) * axis.interval_m
+    for row, (layers, seafloor_m) in enumerate(
+        zip(profile.at(traces.distance_m), axis.seafloor_m(traces), strict=True)
+    ):
+        first = max(int(np.ceil((seafloor_m - axis.start_m) / axis.interval_m - 1e-6)), 0)
+        depth_m = np.maximum(edges_m[first:] - seafloor_m, 0)
+        vp, vs = (np.diff(depth_m) / np.diff(_one_way_s(layers, v, depth_m)) for v in (layers.vp_m_s, layers.vs_m_s))
+        samples[:, row, first:] = vp, vs, vp / vs
+    like = replace(traces, start=axis.start_m, interval=axis.interval_m, fold=np.ones_like(traces.fold), domain="depth")
+    return replace(like, samples=samples[0]), replace(like, samples=samples[1]), replace(like, samples=samples[2])
+
+
+def resample(trace: Array, place: Array, count: int) -> Array:
+    """Move each sample of a trace to its `place`, which increases, on a new axis of `count` samples.
+
+    Where the trace is stretched, it is interpolated. Where it is squeezed, what the new axis cannot hold is filtered
+    out. Beyond its ends the result is zero.
+    """
+    return _resample(np.ascontiguousarray(trace, np.float32), np.ascontiguousarray(place, float), count, _SINC)
+
+
+@kernel
+def _resample(trace: Array, place: Array, count: int, sinc: Array) -> Array:
+    # The filter is one sinc on a scale that counts the samples of whichever axis is the coarser. So it stays
+    # symmetric, and moves no event, where the squeeze changes abruptly at a layer's base.
+    size = len(trace)
+    scale, width = np.zeros(size), np.zeros(size, np.float32)
+    for sample in range(1, size):
+        step = min(_CUT_OFF * (place[sample] - place[sample - 1]), 1.0)
+        scale[sample] = scale[sample - 1] + step * _TABLE_STEPS
+        width[sample - 1] += step
+        width[sample] += step
+    out, reach = np.zeros(count, np.float32), _HALF_WIDTH * _TABLE_STEPS
+    first = before = end = 0
+    for target in range(max(int(np.ceil(place[0] - 1e-6)), 0), min(int(np.floor(place[-1] + 1e-6)) + 1, count)):
+        while before < size - 2 and place[before + 1] < target:
+            before += 1
+        share = (target - place[before]) / (place[before + 1] - place[before])
+        centre = scale[before] + share * (scale[before + 1] - scale[before])
+        while scale[first] < centre - reach:
+            first += 1
+        while end < size and scale[end] <= centre + reach:
+            end += 1
+        total = weights = np.float32(0)
+        for sample in range(first, end):
+            weight = sinc[int(abs(scale[sample] - centre) + 0.5)] * width[sample]
+            total += weight * trace[sample]
+            weights += weight
+        out[target] = total / weights
+    return out
+
+
+def _slowness_s_m(layers: Layers, mode: Mode) -> Array:
+    """The vertical time, down and up, that a metre of each layer takes."""
+    return np.asarray(1 / layers.vp_m_s + 1 / (layers.vp_m_s if mode == "pp" else layers.vs_m_s))
+
+
+def _depth_m(layers: Layers, mode: Mode, time_s: Array) -> Array:
+    """Above the seafloor there is only the front of its pulse, so the first layer goes on upward, to keep its shape."""
+    return np.asarray(depth_at_time(layers, mode, time_s) + np.minimum(time_s, 0) / _slowness_s_m(layers, mode)[0])
+
+
+def _one_way_s(layers: Layers, velocity_m_s: Array, depth_m: Array) -> Array:
+    """The time from the seafloor to each depth. The first and last layers go on beyond their ends."""
+    inside_s = np.interp(depth_m, np.r_[0, layers.base_m], np.r_[0, np.cumsum(layers.thickness_m / velocity_m_s)])
+    above_m, below_m = np.minimum(depth_m, 0), np.maximum(depth_m - layers.base_m[-1], 0)
+    return np.asarray(inside_s + above_m / velocity_m_s[0] + below_m / velocity_m_s[-1])
