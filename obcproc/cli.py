@@ -65,6 +65,20 @@ def run(
 
 
 @app.command()
+def gather(
+    pipeline: Pipeline,
+    station: Annotated[int, typer.Option(metavar="N", help="Its number, as in stations.csv.")],
+    profile: Annotated[str | None, typer.Option(metavar="NAME", help="Its profile, if there are several.")] = None,
+    pick: Annotated[bool, typer.Option("--pick", help="Open a window in which to change its layers.")] = False,
+) -> None:
+    """Draw one station at every stage, from its recordings to its flattened events."""
+    from obcproc.pipeline.gather import draw_gather
+
+    result = draw_gather(pipeline, station, profile=profile, pick=pick)
+    _say([*result.notes, f"The figure is {result.figure}"], result.warnings)
+
+
+@app.command()
 def synth(model: Annotated[Path, typer.Argument(metavar="MODEL.yaml")], folder: Path) -> None:
     """Model a 4C line, with its truth and a pipeline.yaml."""
     print(f"Next: obcproc run {_synthesize(model, folder)}")

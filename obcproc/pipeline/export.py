@@ -116,7 +116,8 @@ def _image_text(mode: Mode, axis: str, line: LinePlan, settings: PipelineSetting
         stacking = "conversion points near each station, stacked"
     steps = [
         "station repairs" if settings.repairs.automatic else "",
-        f"{settings.calibration.method} calibration, up/down separation, deconvolution (damping {deconvolution.damping:g})",
+        f"{settings.calibration.method} calibration, up/down separation",
+        f"deconvolution (damping {deconvolution.damping:g})",
         "water multiples removed" if deconvolution.remove_multiples else "",
         f"raytraced moveout (stretch to {imaging.max_stretch:.0%}), spreading correction, {stacking}",
         f"moved vertically from {own_time} to {axis} with an anti-alias filter" if axis != own_time else "",
