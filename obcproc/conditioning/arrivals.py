@@ -28,12 +28,12 @@ def find_direct_arrival(gather: Gather) -> tuple[Picks, PositionFit]:
         channels = [traces for name, traces in gather.components.items() if name in names]
         if not channels:
             continue
-        time_s, period_s = _first_peaks(gather, channels)
+        time_s, period_s, rise_s = _first_peaks(gather, channels)
         # The nearest shots give the depth, which says how far out the picks can be trusted.
         depth_m = USUAL_VELOCITY_M_S * np.median(time_s[np.argsort(geometry.range_m)[:FEWEST_SHOTS]])
         reach_m = max(depth_m * np.tan(np.radians(_WIDEST_PICK_DEG)), np.sort(geometry.range_m)[: 2 * FEWEST_SHOTS][-1])
         near = geometry.range_m <= reach_m
-        picks = Picks(geometry.to_source_m[near], inline, time_s[near], period_s, geometry.water_depth_m)
+        picks = Picks(geometry.to_source_m[near], inline, time_s[near], period_s, rise_s, geometry.water_depth_m)
         fit = fit_position(picks, first_guess(picks))
         paths = fit.paths(geometry.to_source_m, picks)
         if fit.misfit_s < period_s and any(arrival_strength(gather, paths, traces) > 2 for traces in channels):
@@ -79,7 +79,9 @@ def pick_direct_arrival(
     fine = analytic(traces_of(spectra(pilot, length), _UPSAMPLING * length))
     peak = float(peak_positions(np.abs(fine)[None])[0])
     centre_s = (peak / _UPSAMPLING - half) * interval_s
-    picks = replace(rough, to_source_m=gather.geometry.to_source_m[near], time_s=time_s + centre_s)
+    picks = replace(
+        rough, to_source_m=gather.geometry.to_source_m[near], time_s=time_s + centre_s, rise_s=rough.rise_s + centre_s
+    )
     start = rough_fit.value.copy()
     start[DELAY] += centre_s
     return picks, fit_position(picks, start), complex(np.exp(1j * np.angle(fine[round(peak)])))
@@ -96,7 +98,9 @@ def pick_multiple(gather: Gather, picks: Picks, fit: PositionFit) -> Picks:
     paths = paths.select(near)
     trip_s = 2 * paths.depth_m / paths.velocity_m_s
     reach_s = 0.06 * trip_s + 2 * paths.period_s
-    vertical = {name: traces for name, traces in gather.components.items() if name in ("p", "z")}
+    vertical: dict[Component, Array] = {
+        name: traces for name, traces in gather.components.items() if name in ("p", "z")
+    }
     reduced = reduce_time(gather.with_components(vertical).select(near), paths, 1.1 * trip_s + 4 * reach_s)
     if not vertical or np.median(reduced.axes.recorded_s[:, 1] - paths.multiple_delay_s()) < 2 * paths.period_s:
         return picks
@@ -138,8 +142,8 @@ def _echoes(reduced: ReducedGather) -> Array:
     return traces_of(total, _UPSAMPLING * length)
 
 
-def _first_peaks(gather: Gather, channels: list[Array]) -> tuple[Array, float]:
-    """When the envelope of each trace first peaks strongly, and the dominant period there."""
+def _first_peaks(gather: Gather, channels: list[Array]) -> tuple[Array, float, float]:
+    """When each trace's envelope first peaks strongly, the dominant period there, and how long it takes to rise."""
     signals = [analytic(traces) for traces in channels]
     power = np.sum([signal.real**2 + signal.imag**2 for signal in signals], axis=0)
     # Nothing that came through the water can be much earlier than this.
@@ -150,4 +154,8 @@ def _first_peaks(gather: Gather, channels: list[Array]) -> tuple[Array, float]:
     turn = np.sum([signal[rows, at + 1] * signal[rows, at].conj() for signal in signals], axis=0)
     nearest = np.argsort(gather.geometry.range_m)[: 4 * FEWEST_SHOTS]
     radians_per_sample = max(float(np.median(np.angle(turn[nearest]))), 2 * np.pi * gather.interval_s / 0.5)
-    return gather.time_s[at], 2 * np.pi * gather.interval_s / radians_per_sample
+    period = 2 * np.pi / radians_per_sample
+    before = np.maximum(at[nearest, None] - np.arange(round(3 * period), -1, -1), 0)
+    rising = np.median(np.sum([np.abs(traces[nearest[:, None], before]) for traces in channels], axis=0), axis=0)
+    rise = len(rising) - 1 - int((rising > 0.1 * rising.max()).argmax())
+    return gather.time_s[at], period * gather.interval_s, rise * gather.interval_s

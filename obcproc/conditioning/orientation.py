@@ -4,14 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from obcproc.conditioning.polarization import DirectPulses, regress
+from obcproc.conditioning.polarization import DirectPulses, Response, direct_pulses, regress
 from obcproc.core.gather import Component
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.water import WaterPaths
 
 # How far the gains of two geophones of one make are likely to differ, as a logarithm.
 _GAIN_SPREAD = 0.2
-_NOISE_BANDS = ((0.25, 0.6), (0.6, 0.95), (0.95, 1.3))
+_HORIZONTALS: tuple[Component, ...] = ("x", "y")
 
 
 @dataclass(frozen=True)
@@ -30,22 +29,24 @@ class Orientation:
 
 
 def measure_orientation(
-    pulses: DirectPulses,
-    paths: WaterPaths,
+    gather: ReducedGather,
     radial: bool = False,
     turn_deg: float | None = None,
     tilt_deg: float | None = None,
 ) -> Orientation:
-    """Find heading and tilt from the direct arrival's motion, which is along its ray. Angles that are given are kept."""
+    """Find heading and tilt from the direct arrival's motion, which is along its ray. Given angles are kept."""
+    pulses, paths = direct_pulses(gather), gather.axes.paths
     reference: Component = "p" if "p" in pulses.pulses else "z"
     is_pressure = reference == "p"
     radial = radial or _looks_radial(pulses, reference)
     if radial:
         pulses, turn_deg = replace(pulses, sin=np.sqrt(1 - pulses.cos**2)), 0.0
-    responses = {name: pulses.response(name, reference, is_pressure) for name in pulses.pulses if name != "p"}
+    responses: dict[Component, Response] = {
+        name: pulses.response(name, reference, is_pressure) for name in pulses.pulses if name != "p"
+    }
     mix: dict[Component, dict[Component, float]] = {}
     phases: dict[Component, complex] = {reference: 1}
-    # A geophone may lead the hydrophone by a quarter cycle, but the three geophones are nearly in step.
+    # A geophone may lead the hydrophone by a quarter cycle, but the three are nearly in step.
     lead = (
         np.exp(0.5j * np.angle(sum(own.vertical**2 + own.inline**2 for own in responses.values()))) if responses else 1
     )
@@ -119,25 +120,27 @@ def _heading_deg(pulses: DirectPulses, reference: Component, inline: dict[Compon
     Shots on a line give only tan(heading) times the ratio of the gains. But ground noise across the line is unrelated
     to that along it, and so marks a second direction. Noise from the recorder gives equal gains, as assumed without it.
     """
-    assumed = np.log(abs(inline["y"]) + 1e-300) - np.log(abs(inline["x"]) + 1e-300)
-    estimates, weights = [assumed], [_GAIN_SPREAD**-2]
-    for band in _NOISE_BANDS:
-        in_x, in_y = (pulses.response(name, reference, reference == "p", band).inline for name in ("x", "y"))  # type: ignore[arg-type]
-        inside = (pulses.frequency >= band[0]) & (pulses.frequency < band[1])
-        noise_x, noise_y = pulses.noise["x"][:, inside], pulses.noise["y"][:, inside]
-        across = in_y * noise_x - in_x * noise_y
-        top, bottom = -np.vdot(across, noise_x) * in_y, np.vdot(across, noise_y) * in_x
-        if top == 0 or bottom == 0:
-            continue
-        estimate = 0.5 * np.log(complex(top / bottom))
-        # Noise from one direction, such as a passing ship's, gives a value that no pair of gains could.
-        if abs(estimate.imag) < 0.2 and abs(estimate.real - assumed) < 4 * _GAIN_SPREAD:
-            independent = noise_x.size / 4
-            estimates.append(estimate.real)
-            weights.append(1 / (np.cosh(min(abs(assumed), 20)) ** 2 / independent + 0.03**2))
-    return float(
-        np.degrees(np.arctan(np.exp(np.average(estimates, weights=weights)))) * np.sign(inline["x"] * inline["y"] or 1)
-    )
+    log_tangent = np.log(abs(inline["y"]) + 1e-300) - np.log(abs(inline["x"]) + 1e-300)
+    estimates, counts = zip(*(_from_noise(pulses, reference, band) for band in range(len(pulses.bands))), strict=True)
+    estimate = np.average(estimates, weights=np.add(counts, 1e-9))
+    if np.isfinite(estimate) and abs(estimate.real - log_tangent) < 4 * _GAIN_SPREAD:
+        chance = np.cosh(min(abs(log_tangent), 20)) ** 2 / (sum(counts) + 1e-9)
+        # The estimate should be real. Noise from one direction, such as a current's, spoils both its parts alike.
+        variance = chance + 0.02**2 + 3 * max(estimate.imag**2 - chance, 0)
+        log_tangent += (estimate.real - log_tangent) * _GAIN_SPREAD**2 / (_GAIN_SPREAD**2 + variance)
+    return float(np.degrees(np.arctan(np.exp(log_tangent))) * np.sign(inline["x"] * inline["y"] or 1))
+
+
+def _from_noise(pulses: DirectPulses, reference: Component, band: int) -> tuple[complex, float]:
+    """The logarithm of tan(heading) in one band, and how many independent values of the noise it rests on."""
+    in_x, in_y = (pulses.response(name, reference, reference == "p", band).inline for name in _HORIZONTALS)
+    noise_x, noise_y = (pulses.noise[name][:, pulses.bands[band]] for name in _HORIZONTALS)
+    # A window does not count if it holds more than noise, such as the recorder's start-up.
+    level = np.sqrt((np.abs(noise_x) ** 2 + np.abs(noise_y) ** 2).sum(axis=1))
+    quiet = level < 4 * np.sort(level)[len(level) // 4]
+    across = in_y * noise_x[quiet] - in_x * noise_y[quiet]
+    top, bottom = -np.vdot(across, noise_x[quiet]) * in_y, np.vdot(across, noise_y[quiet]) * in_x
+    return (complex(0.5 * np.log(complex(top / bottom))), across.size / 4) if top and bottom else (complex(np.nan), 0)
 
 
 def _tilted(mix: dict[Component, dict[Component, float]], pitch_rad: float) -> dict[Component, dict[Component, float]]:

@@ -1,6 +1,7 @@
 """How each channel hears the direct arrival as the shots pass by."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from obcproc.core.gather import Component
 from obcproc.core.reduced import ReducedGather
 from obcproc.core.signal import fast_length, ramp, spectra
 
-# In units of the dominant frequency: above a geophone's element, and mostly below its coupling resonance.
-LOW_BAND = (0.25, 0.6)
+# Shares of the pulse's energy, from low frequency to high. The first band is mostly below any coupling resonance.
+_BAND_EDGES = (0.02, 0.25, 0.55, 0.85)
+# Well inside any critical angle.
+_STEEP_DEG = 42.0
 
 
 @dataclass(frozen=True)
@@ -27,31 +30,27 @@ class Response:
 class DirectPulses:
     """The spectra of the direct arrival on the steep traces of every channel, and of the noise before it."""
 
-    frequency: Array
-    """In units of the dominant frequency."""
+    bands: tuple[slice, ...]
     pulses: dict[Component, Array]
     noise: dict[Component, Array]
-    """Of several windows a trace, each as long as the pulse's."""
+    """Of several windows on every trace, each as long as the pulse's."""
     cos: Array
     sin: Array
     """Along the line, with its sign."""
 
     def signal_to_noise(self, name: Component) -> float:
-        band = (self.frequency > LOW_BAND[0]) & (self.frequency < 2)
+        band = slice(self.bands[0].start, self.bands[-1].stop)
         signal, noise = (
-            float(np.median((np.abs(rows[name][:, band]) ** 2).sum(axis=1))) for rows in (self.pulses, self.noise)
+            np.median((np.abs(rows[name][:, band]) ** 2).sum(axis=1)) for rows in (self.pulses, self.noise)
         )
         return float(np.sqrt(signal / max(noise, 1e-12 * signal, 1e-300)))
 
-    def ratios(self, name: Component, reference: Component, band: tuple[float, float] = LOW_BAND) -> Array:
+    def ratios(self, name: Component, reference: Component, band: int = 0) -> Array:
         """One channel over another, shot by shot, which cancels the source."""
-        inside = (self.frequency >= band[0]) & (self.frequency < band[1])
-        top, bottom = self.pulses[name][:, inside], self.pulses[reference][:, inside]
+        top, bottom = self.pulses[name][:, self.bands[band]], self.pulses[reference][:, self.bands[band]]
         return np.asarray((top * bottom.conj()).sum(axis=1) / ((np.abs(bottom) ** 2).sum(axis=1) + 1e-300))
 
-    def response(
-        self, name: Component, reference: Component, is_pressure: bool, band: tuple[float, float] = LOW_BAND
-    ) -> Response:
+    def response(self, name: Component, reference: Component, is_pressure: bool, band: int = 0) -> Response:
         """Fit a channel against a hydrophone, or else against a vertical geophone."""
         ratios = self.ratios(name, reference, band) * (1 if is_pressure else self.cos)
         (vertical, inline), misfit = regress(ratios, self.cos, self.sin)
@@ -59,14 +58,14 @@ class DirectPulses:
 
 
 def direct_pulses(gather: ReducedGather) -> DirectPulses:
-    gather = gather.select(gather.axes.paths.nearest(42, 8))
-    axes, paths = gather.axes, gather.axes.paths
-    span = axes.between(-paths.lead_s, 3 * paths.period_s)
-    time_s = axes.time_s[span]
-    window = ramp(time_s, time_s[0], time_s[0] / 2) * ramp(time_s, time_s[-1], time_s[-1] / 3)
+    axes, paths, steep = gather.axes, gather.axes.paths, gather.axes.paths.nearest(_STEEP_DEG, 8)
+    span = axes.between(-paths.lead_s, paths.first_motion_end_s)
+    time_s, onset_s = axes.time_s[span], -paths.rise_s
+    window = ramp(time_s, time_s[0], onset_s - paths.period_s / 4) * ramp(
+        time_s, time_s[-1], (time_s[-1] + onset_s) / 2
+    )
     length = fast_length(max(2 * len(time_s), 12 * paths.period_s / axes.interval_s))
-    starts = np.arange(span.start - len(time_s), -1, -(len(time_s) // 2))
-    starts = starts if len(starts) else np.zeros(1, int)
+    starts = np.arange(max(span.start - len(time_s), 0), -1, -(2 * len(time_s) // 3))
     recorded = (axes.recorded_s[:, :1] <= axes.time_s[starts]).ravel()
     before = starts[:, None] + np.arange(len(time_s))
 
@@ -75,18 +74,29 @@ def direct_pulses(gather: ReducedGather) -> DirectPulses:
         rows = traces[:, before].reshape(-1, len(time_s))[recorded] if recorded.sum() > 3 else traces[:, -len(time_s) :]
         return spectra((rows - rows.mean(axis=1, keepdims=True)) * window, length).astype(complex)
 
+    pulses = {name: spectra(rows[steep, span] * window, length).astype(complex) for name, rows in gather.traces.items()}
+    # Only what the shots have in common counts, so that a channel of noise does not set the bands.
+    common = sum(
+        np.abs((rows[1:] * rows[:-1].conj()).sum(axis=0)) / (np.linalg.norm(rows) ** 2 + 1e-300)
+        for rows in pulses.values()
+    )
+    edges = np.searchsorted(np.cumsum(common), np.multiply(_BAND_EDGES, np.sum(common)))
     return DirectPulses(
-        np.fft.rfftfreq(length, axes.interval_s) * paths.period_s,
-        {name: spectra(traces[:, span] * window, length).astype(complex) for name, traces in gather.traces.items()},
+        tuple(slice(first, max(end, first + 1)) for first, end in pairwise(edges)),
+        pulses,
         {name: noise(traces) for name, traces in gather.traces.items()},
-        paths.cos_incidence,
-        paths.sin_inline,
+        paths.cos_incidence[steep],
+        paths.sin_inline[steep],
     )
 
 
 def regress(values: Array, *terms: Array) -> tuple[Array, float]:
-    """Least-squares coefficients of real terms, and the share of the energy that is left."""
+    """Coefficients of real terms, which a few wild shots hardly move, and the share of the energy that is left."""
     design = np.column_stack(terms)
-    coefficients = np.linalg.solve(design.T @ design + 1e-12 * np.eye(len(terms)), design.T @ values)
-    left = np.linalg.norm(values - design @ coefficients) ** 2
-    return coefficients, float(left / (np.linalg.norm(values) ** 2 + 1e-300))
+    weight = np.ones(len(values))
+    for _ in range(3):
+        weighted = design.T * weight
+        coefficients = np.linalg.solve(weighted @ design + 1e-12 * np.eye(len(terms)), weighted @ values)
+        left = np.abs(values - design @ coefficients) ** 2
+        weight = 1 / (1 + left / (9 * np.sort(left)[len(left) // 2] + 1e-300))
+    return coefficients, float(weight @ left / (weight @ np.abs(values) ** 2 + 1e-300))

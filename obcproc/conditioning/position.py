@@ -22,6 +22,7 @@ class Picks:
     inline: Array
     time_s: Array
     period_s: float
+    rise_s: float
     header_depth_m: float
     round_trip_s: float = np.nan
     """The vertical two-way time through the water, from the multiple. NaN where none was found."""
@@ -44,7 +45,9 @@ class PositionFit:
         """The paths to shots that are given from the header's position."""
         depth_m, delay_s, velocity_m_s = (float(self.value[index]) for index in (DEPTH, DELAY, VELOCITY))
         moved_m = to_source_m - self.shift_m(picks.inline)
-        return WaterPaths(moved_m, picks.inline, depth_m, velocity_m_s, delay_s, picks.period_s, picks.slope_rad)
+        return WaterPaths(
+            moved_m, picks.inline, depth_m, velocity_m_s, delay_s, picks.period_s, picks.slope_rad, picks.rise_s
+        )
 
 
 def fit_position(picks: Picks, start: Array, held: dict[int, float] | None = None) -> PositionFit:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 from obcproc.conditioning.arrivals import FEWEST_SHOTS, find_direct_arrival, pick_direct_arrival, pick_multiple
-from obcproc.conditioning.findings import Finding
+from obcproc.conditioning.findings import Finding, counted
 from obcproc.conditioning.orientation import Orientation, measure_orientation, rotate
 from obcproc.conditioning.polarization import direct_pulses
 from obcproc.conditioning.position import Picks, PositionFit, fit_position
-from obcproc.conditioning.traces import find_bursts, mend_traces
+from obcproc.conditioning.traces import find_bursts, find_distorted, mend_traces
 from obcproc.conditioning.wiring import Wiring, check_wiring
 from obcproc.core.errors import UnusableStationError
 from obcproc.core.gather import Component, Gather
@@ -59,37 +59,36 @@ def check_station(
     end_s = max(end_s, 2.2 * paths.depth_m / paths.velocity_m_s + 12 * paths.period_s)
     reduced = reduce_time(gather, paths, end_s)
     if not overrule.keep and (bursts := find_bursts(reduced)).any():
-        findings.append(Finding(f"noise bursts: {bursts.sum()} shots left out"))
+        findings.append(Finding(f"noise bursts: {counted(bursts.sum(), 'shot')} left out"))
         gather, reduced = gather.select(~bursts), reduced.select(~bursts)
     _need_shots(reduced)
 
-    pulses = direct_pulses(reduced)
     if overrule.keep or overrule.channels is not None:
         wiring = Wiring({name: name for name in gather.components})
     else:
-        wiring, miswired = check_wiring(pulses)
+        wiring, miswired = check_wiring(direct_pulses(reduced))
         findings += miswired
     if wiring.reference not in wiring.channels:
-        raise UnusableStationError("it has neither a hydrophone nor a vertical geophone that works")
-    gather, pulses = wiring.apply(gather), wiring.relabel(pulses)
+        raise UnusableStationError("neither the hydrophone nor the vertical geophone works")
+    gather = wiring.apply(gather)
 
     picks, fit, phase = pick_direct_arrival(gather, wiring.reference, picks, fit)
     picks = pick_multiple(gather, picks, fit)
     fit = fit_position(picks, fit.value)
-    paths = fit.paths(gather.geometry.to_source_m, picks)
+    reduced = reduce_time(gather, fit.paths(gather.geometry.to_source_m, picks), end_s)
+    if not overrule.keep and (distorted := find_distorted(reduced)).any():
+        findings.append(Finding(f"distorted direct arrival: {counted(distorted.sum(), 'shot')} left out"))
+        reduced = reduced.select(~distorted)
 
     given = (0.0, 0.0) if overrule.keep else (overrule.turn_deg, overrule.tilt_deg)
-    steep = paths.select(reduced.axes.paths.nearest(42, 8))
-    orientation = measure_orientation(
-        replace(pulses, cos=steep.cos_incidence, sin=steep.sin_inline), steep, gather.radial, *given
-    )
+    orientation = measure_orientation(reduced, gather.radial, *given)
     if "x" not in orientation.mix and {"x", "y"} & set(wiring.channels):
         words = "no horizontal geophone records the waves"
         findings.append(Finding(f"{words}, so there is no P-SV", f"At most stations {words}, so they have no P-SV."))
     if overrule.channels is not None:
         wiring = Wiring({name: overrule.channels[name] for name in wiring.channels})
     check = StationCheck(wiring, orientation, picks, fit, phase, tuple(findings), overrule)
-    return check, _rotated(gather, orientation, paths, end_s)
+    return check, rotate(reduced, orientation)
 
 
 def condition(gather: Gather, check: StationCheck, paths: WaterPaths, end_s: float = 2.0) -> ReducedGather:
@@ -101,17 +100,11 @@ def condition(gather: Gather, check: StationCheck, paths: WaterPaths, end_s: flo
     if lost := sorted(set(wired.components) - set(mended.components)):
         raise UnusableStationError(f"{' and '.join(lost)} died during the survey")
     _need_shots(mended)
-    reduced = _rotated(
-        mended, check.orientation, replace(paths, to_source_m=mended.geometry.to_source_m - shift_m), end_s
-    )
-    if not check.overrule.keep and (bursts := find_bursts(reduced)).any():
-        reduced = reduced.select(~bursts)
+    reduced = reduce_time(mended, replace(paths, to_source_m=mended.geometry.to_source_m - shift_m), end_s)
+    if not check.overrule.keep and (bad := find_bursts(reduced) | find_distorted(reduced)).any():
+        reduced = reduced.select(~bad)
     _need_shots(reduced)
-    return reduced
-
-
-def _rotated(gather: Gather, orientation: Orientation, paths: WaterPaths, end_s: float) -> ReducedGather:
-    return rotate(reduce_time(gather, paths, end_s), orientation)
+    return rotate(reduced, check.orientation)
 
 
 def _need_shots(gather: Gather | ReducedGather) -> None:

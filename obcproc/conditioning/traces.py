@@ -4,14 +4,18 @@ import numpy as np
 import scipy.linalg
 import scipy.ndimage
 
-from obcproc.conditioning.findings import Finding
+from obcproc.conditioning.findings import Finding, counted
 from obcproc.core.arrays import Array
 from obcproc.core.gather import Component, Gather
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, spectra, traces_of
+from obcproc.core.signal import fast_length, ramp, spectra, traces_of
 
 _MOST_FILLED_SAMPLES = 64
+_FEWEST_LIVE = 0.4
 _BURST_FACTOR = 4.0
+_ALIKE = 21
+# Wider than this, the seafloor itself may change the pulse quickly with angle.
+_WIDEST_COMPARED_DEG = 45.0
 
 
 def dead_channel(name: Component, how: str = "is dead") -> Finding:
@@ -30,19 +34,21 @@ def mend_traces(gather: Gather, fill: bool = True) -> tuple[Gather, list[Finding
             traces, lost = _fill(traces, ~np.isfinite(traces), _MOST_FILLED_SAMPLES if fill else 0)
             top, bottom = traces.max(axis=1), traces.min(axis=1)
         live = (top > bottom) & ~lost
-        if live.mean() < 0.3:
+        if live.mean() < _FEWEST_LIVE:
             findings.append(dead_channel(name))
             continue
         if broken.any():
             findings.append(Finding(f"NaN samples in {name}: {_counts(broken & ~lost, lost)}"))
         clipped = _clipped(traces, float(top.max()), float(bottom.min())) if fill else None
         if clipped is not None:
-            traces, lost = _fill(traces, clipped, _MOST_FILLED_SAMPLES)
-            # Where the peaks of most traces are gone, clipped traces are still better than none.
-            lost &= lost.mean() < 0.5
-            words = f"{name} clipped: {_counts(clipped.any(axis=1) & ~lost, lost)}"
-            findings.append(Finding(words))
-            live &= ~lost
+            filled, lost = _fill(traces, clipped, _MOST_FILLED_SAMPLES)
+            # A true sample lay beyond the limit. Where the fill does not, too much of the peak is gone.
+            lost |= (clipped & (filled * traces < 0.9 * traces**2)).any(axis=1)
+            if (live & ~lost).mean() < _FEWEST_LIVE:
+                findings.append(dead_channel(name, "is clipped beyond repair"))
+                continue
+            findings.append(Finding(f"{name} clipped: {_counts(clipped.any(axis=1) & ~lost, lost)}"))
+            traces, live = filled, live & ~lost
         mended[name] = traces
         whole &= live
     gather = gather.with_components(mended)
@@ -67,6 +73,28 @@ def find_bursts(gather: ReducedGather) -> Array:
         harmless = 1e-4 * (loudest[name] if name == "p" else geophones)
         bursts |= (energy > _BURST_FACTOR**2 * np.maximum(beside, np.median(energy)) + harmless).any(axis=1)
     return bursts
+
+
+def find_distorted(gather: ReducedGather) -> Array:
+    """Mark the shots whose direct arrival on P or Z is unlike others at about the same angle, as from overload."""
+    paths = gather.axes.paths
+    span = gather.axes.between(-paths.rise_s - paths.period_s / 2, paths.first_motion_end_s)
+    order = np.argsort(paths.range_m)[: np.count_nonzero(paths.incidence_deg < _WIDEST_COMPARED_DEG)]
+    distorted = np.zeros(len(paths.range_m), bool)
+    if len(order) < _ALIKE:
+        return distorted
+    for name, traces in gather.traces.items():
+        if name in ("p", "z"):
+            pulses = traces[order, span] / (
+                np.linalg.norm(traces[order, span], axis=1, keepdims=True) + np.float32(1e-30)
+            )
+            groups = np.clip(np.arange(len(order)) - _ALIKE // 2, 0, len(order) - _ALIKE)
+            usual = np.sort(np.lib.stride_tricks.sliding_window_view(pulses, _ALIKE, axis=0), axis=2)[
+                groups, :, _ALIKE // 2
+            ]
+            unlike = 1 - np.abs((pulses * usual).sum(axis=1)) / (np.linalg.norm(usual, axis=1) + 1e-30)
+            distorted[order] |= unlike > 0.12 + 10 * np.sort(unlike)[len(order) // 4]
+    return distorted
 
 
 def _clipped(traces: Array, top: float, bottom: float) -> Array | None:
@@ -94,7 +122,11 @@ def _fill(traces: Array, bad: Array, most: int) -> tuple[Array, Array]:
     counts = bad.sum(axis=1)
     lost = counts > most
     length = fast_length(2 * traces.shape[1])
-    sound = traces[counts == 0] if (counts == 0).sum() >= 3 else traces
+    # Where few traces are whole, the stretches between bad samples still show which frequencies are empty.
+    clear = (
+        ramp(scipy.ndimage.distance_transform_cdt(~bad, metric=np.array([[0, 0, 0], [1, 1, 1], [0, 0, 0]])), 0, 16) ** 2
+    )
+    sound = traces[counts == 0] if (counts == 0).sum() >= 3 else traces * np.where(counts[:, None] > 0, clear, 1)
     power = scipy.ndimage.uniform_filter1d((np.abs(spectra(sound.astype(float), length)) ** 2).mean(axis=0), 9)
     if not power.max() > 0:
         return traces, lost
@@ -108,5 +140,5 @@ def _fill(traces: Array, bad: Array, most: int) -> tuple[Array, Array]:
 
 
 def _counts(filled: Array, lost: Array) -> str:
-    parts = [f"{marks.sum()} {what}" for marks, what in ((filled, "filled in"), (lost, "left out")) if marks.any()]
-    return " and ".join(parts).replace(" ", " traces ", 1)
+    fates = ((filled, "filled in"), (lost, "left out"))
+    return " and ".join(f"{counted(marks.sum(), 'trace')} {fate}" for marks, fate in fates if marks.any())

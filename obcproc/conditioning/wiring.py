@@ -1,6 +1,6 @@
 """Which channel is which sensor, whatever its label says."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from obcproc.conditioning.findings import Finding
 from obcproc.conditioning.polarization import DirectPulses, regress
 from obcproc.conditioning.traces import dead_channel
-from obcproc.core.errors import UnusableStationError
 from obcproc.core.gather import Component, Gather
 
 _LIVE_SIGNAL_TO_NOISE = 2.0
@@ -29,13 +28,6 @@ class Wiring:
         recorded = gather.components
         return gather.with_components(
             {name: recorded[held] for name, held in self.channels.items() if held in recorded}
-        )
-
-    def relabel(self, pulses: DirectPulses) -> DirectPulses:
-        return replace(
-            pulses,
-            pulses={name: pulses.pulses[held] for name, held in self.channels.items()},
-            noise={name: pulses.noise[held] for name, held in self.channels.items()},
         )
 
 
@@ -63,10 +55,8 @@ def check_wiring(pulses: DirectPulses) -> tuple[Wiring, list[Finding]]:
         swap("z", vertical)
     for name, working in (("p", hydrophone), ("z", vertical)):
         if name in channels and working is None:
-            findings.append(dead_channel(name, "records only noise"))  # type: ignore[arg-type]
-            del channels[name]  # type: ignore[arg-type]
-    if "p" not in channels and "z" not in channels:
-        raise UnusableStationError("neither the hydrophone nor the vertical geophone works")
+            findings.append(dead_channel(name, "records only noise"))
+            del channels[name]
     return Wiring(channels), findings
 
 
@@ -96,9 +86,9 @@ def _vertical(pulses: DirectPulses, geophones: list[Component], hydrophone: Comp
     responses = {name: pulses.response(name, reference, hydrophone is not None) for name in geophones}
     upright = [name for name, own in responses.items() if abs(own.vertical) > abs(own.inline)]
     if hydrophone is None:
-        # Any channel is upright against itself, so it must also grow fainter as the shots move away.
+        # Any channel is upright against itself, so it must also be loud under the boat, where X is not.
         widest = np.argsort(pulses.cos)[:3]
-        upright = [name for name in upright if loudness[name] > np.linalg.norm(pulses.pulses[name][widest])]
+        upright = [name for name in upright if loudness[name] > 0.5 * np.linalg.norm(pulses.pulses[name][widest])]
     if not upright:
         return None
     best = max(upright, key=lambda name: abs(responses[name].vertical))

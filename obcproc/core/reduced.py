@@ -51,7 +51,7 @@ def reduce_time(gather: Gather, paths: WaterPaths, end_s: float = 2.0) -> Reduce
 
     The traces begin early enough to show the noise before the arrival, and end `end_s` after it.
     """
-    zero = round((paths.lead_s + max(0.2, 2.5 * paths.period_s)) / gather.interval_s)
+    zero = round((paths.lead_s + max(0.35, 2.5 * paths.period_s)) / gather.interval_s)
     count = zero + round(end_s / gather.interval_s) + 1
     first_sample = (paths.time_s - gather.start_s) / gather.interval_s - zero
     recorded_s = gather.time_s[[0, -1]] - paths.time_s[:, None]

@@ -30,6 +30,8 @@ class WaterPaths:
     """The dominant period of that pulse, which sets the length of every window."""
     slope_rad: float = 0.0
     """How the seafloor deepens along `inline`."""
+    rise_s: float = 0.0
+    """From the onset of the source's pulse to its peak."""
 
     @cached_property
     def offset_m(self) -> Array:
@@ -65,7 +67,12 @@ class WaterPaths:
     @property
     def lead_s(self) -> float:
         """How long before its peak the direct arrival may begin."""
-        return max(0.03, 1.5 * self.period_s)
+        return max(0.03, 1.5 * self.period_s, self.rise_s + self.period_s / 2)
+
+    @property
+    def first_motion_end_s(self) -> float:
+        """Until when, after its peak, the direct arrival is alone. Then shear waves from the beds below join it."""
+        return max(0.06, self.period_s) - self.rise_s
 
     def multiple_delay_s(self, order: int = 1) -> Array:
         """How long after the direct arrival a water multiple comes."""
@@ -85,7 +92,7 @@ class WaterPaths:
 def multiple_length_m(
     offset_m: Array, aside_m2: Array, depth_m: float | Array, slope_rad: float | Array, order: int = 1
 ) -> Array:
-    """The path of a water multiple: the shot is mirrored in the sloping seafloor, then in the surface, `order` times."""
+    """The path of a water multiple: the shot, mirrored `order` times in the sloping seafloor and the surface."""
     sin, cos = np.sin(slope_rad), np.cos(slope_rad)
     along_m, height_m = offset_m, np.zeros(1)
     for _ in range(order):

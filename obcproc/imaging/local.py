@@ -60,7 +60,7 @@ def _mean(total: Array, weight: Array) -> Array:
 def _spread(
     samples: Array, weight: Array, point_m: Array, order: Array, offsets_m: Array, spacing_m: float, fill_m: float
 ) -> Array:
-    """Share each sample among the traces near its depth point, with triangular weights. `offsets_m` are evenly spaced."""
+    """Share each sample among the evenly spaced traces near its depth point, with triangular weights."""
     out = np.zeros((3, samples.shape[1], len(offsets_m)), np.float32)
     step_m = offsets_m[1] - offsets_m[0] if len(offsets_m) > 1 else spacing_m
     live = np.empty(len(order), np.int64)

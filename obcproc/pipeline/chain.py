@@ -38,12 +38,11 @@ def process_station(plan: StationPlan, settings: PipelineSettings, reach_m: floa
     gather = condition(recorded, plan.check, paths, end_s)
     if plan.calibration is None:
         waves = separate_with_one_sensor(gather)
-        return Stages(gather, waves, deconvolve(waves, settings.deconvolution.damping), 0.0)
-
-    waves = separate(apply_calibration(gather, settle(plan.calibration)))
+    else:
+        waves = separate(apply_calibration(gather, settle(plan.calibration)))
     reflectivity, leak = deconvolve(waves, settings.deconvolution.damping), 0.0
-    if settings.deconvolution.remove_multiples:
+    if settings.deconvolution.remove_multiples and plan.calibration is not None:
         reflectivity = remove_multiples(reflectivity)
-    if settings.deconvolution.remove_shear_leak:
+    if settings.deconvolution.remove_shear_leak and "z" in gather.traces:
         reflectivity, leak = remove_shear_leak(reflectivity)
     return Stages(gather, waves, reflectivity, leak)

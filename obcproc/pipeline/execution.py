@@ -85,7 +85,7 @@ def _on_one_thread(task: Callable[[Sequence[Item]], Result], items: Sequence[Ite
 def _main_hidden() -> Iterator[None]:
     """A new process first runs the user's script again, unless it cannot tell which that is. No task needs it."""
     main = sys.modules["__main__"].__dict__
-    hidden = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
+    hidden: dict[str, Any] = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
     main["__spec__"] = None
     try:
         yield

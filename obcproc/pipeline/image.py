@@ -123,7 +123,8 @@ class _Sections:
         self._interval_s = line.survey.interval_s
         self._count = len(image_times(self._interval_s, settings.imaging.length_s))
         self._depths = np.array([(plan.distance_m, plan.water_depth_m) for plan in line.stations]).T
-        self.nothing = Stack(first, *np.zeros((2, 0, self._count), np.float32), np.zeros(0, int))
+        empty = np.zeros((0, self._count), np.float32)
+        self.nothing = Stack(first, empty, empty, np.zeros(0, int))
 
     def pp(self, stack: Stack) -> Section:
         traces = np.arange(stack.first, stack.end)

@@ -1,7 +1,6 @@
 """A whole run: the passes over each profile, in order."""
 
 import platform
-from collections import Counter
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -9,14 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from obcproc.core.errors import InputError
+from obcproc.core.layers import Layers
 from obcproc.imaging.rays import depth_at_time
 from obcproc.io.atomic import staged_folder
 from obcproc.io.survey import Survey
 from obcproc.io.tables import write_table
 from obcproc.pipeline import execution, export, hydrate
 from obcproc.pipeline.execution import Executor, Progress
-from obcproc.pipeline.image import image_line
+from obcproc.pipeline.image import StationImage, image_line
 from obcproc.pipeline.plan import plan_line
+from obcproc.pipeline.remarks import line_notes, line_warnings, station_count
 from obcproc.pipeline.settings.input import index_profiles
 from obcproc.pipeline.settings.layers import load_layers
 from obcproc.pipeline.settings.load import dump_settings, load_settings
@@ -45,8 +46,8 @@ def run(
 ) -> RunResult:
     """Run a pipeline file. Earlier results stay whole until all the new ones are ready.
 
-    The work goes to `workers` local processes, or to the Dask cluster whose address is `scheduler`. `progress` is called
-    with a pass's name, the stations done and their total. A mistake in the input raises InputError.
+    The work goes to `workers` local processes, or to the Dask cluster whose address is `scheduler`. `progress` is
+    called with a pass's name, the stations done and their total. A mistake in the input raises InputError.
     """
     if workers is not None and (scheduler is not None or workers < 1):
         raise InputError("Give either a number of workers, of 1 or more, or a scheduler's address.")
@@ -59,12 +60,12 @@ def run(
     _check_stations_exist(path, settings, surveys)
     inputs = [file for survey in surveys.values() for file in survey.paths]
     owned = ["run.yaml", *(str(Path(name, output)) for name in surveys for output in _PROFILE_OUTPUTS)]
-    station_count = sum(len(survey.stations) for survey in surveys.values())
+    stations = sum(len(survey.stations) for survey in surveys.values())
     notes: list[str] = []
     warnings: list[str] = []
     with (
         staged_folder(settings.output.folder, owned, [path, *inputs, *tables], warnings.append) as staging,
-        execution.start(workers, scheduler, station_count, progress or (lambda *_: None)) as executor,
+        execution.start(workers, scheduler, stations, progress or (lambda *_: None)) as executor,
     ):
         for name, survey in surveys.items():
             (staging / name).mkdir(exist_ok=True)
@@ -81,9 +82,11 @@ def _run_profile(
 ) -> tuple[list[str], list[str]]:
     line = plan_line(name, survey, settings, executor)
     velocities = find_velocities(line, settings, executor)
-    notes, warnings = [*line.notes, *velocities.notes], [*survey.warnings, *line.warnings, *velocities.warnings]
+    notes = [*line_notes(line, settings), *velocities.notes]
+    warnings = [*survey.warnings, *line_warnings(line), *velocities.warnings]
 
-    layers, images = [column.layers for column in velocities.columns], {}
+    layers = [column.layers for column in velocities.columns]
+    images: dict[int, StationImage] = {}
     with export.image_files(folder, line, velocities.columns, settings) as files:
         for piece in image_line(line, layers, settings, executor):
             images |= {image.number: image for image in piece.stations}
@@ -94,23 +97,19 @@ def _run_profile(
     rows = station_rows(line, images)
     write_table(folder / "stations.csv", COLUMNS, rows)
     pp, ps = (thumbnail.section() for thumbnail in files.thumbnails.values())
-    middle, length_s = layers[len(layers) // 2], settings.imaging.length_s
-    same_depth_s = float(np.interp(depth_at_time(middle, "ps", np.array(length_s)), middle.base_m, middle.pp_time_s))
-    draw_images(
-        folder / "images.png",
-        pp,
-        ps,
-        settings.output.datum,
-        pp.axis[-1] - length_s + min(max(same_depth_s, 0.4 * length_s), length_s),
-    )
+    draw_images(folder / "images.png", pp, ps, settings.output.datum, _pp_hidden_s(layers, settings.imaging.length_s))
 
     if settings.hydrate is not None:
         found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
         notes, warnings = notes + found.summary, warnings + found.warnings
-    counts = Counter(row["status"] for row in rows)
-    total = "1 station" if len(rows) == 1 else f"{len(rows)} stations"
-    notes.append(f"{total}: {counts['ok']} ok, {counts['repaired']} repaired, {counts['dropped']} dropped.")
-    return notes, warnings
+    return [*notes, station_count(rows)], warnings
+
+
+def _pp_hidden_s(layers: list[Layers], length_s: float) -> float:
+    """How much of the end of P-P the figure leaves out, so that the two images reach about the same depth."""
+    middle = layers[len(layers) // 2]
+    same_depth_s = np.interp(depth_at_time(middle, "ps", np.array(length_s)), middle.base_m, middle.pp_time_s)
+    return float(length_s - np.clip(same_depth_s, 0.4 * length_s, length_s))
 
 
 def _check_stations_exist(path: Path, settings: PipelineSettings, surveys: dict[str, Survey]) -> None:

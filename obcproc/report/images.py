@@ -10,12 +10,11 @@ from obcproc.core.arrays import Array
 from obcproc.core.section import Section
 
 
-def draw_images(path: Path, pp: Section, ps: Section, datum: str, pp_end_s: float) -> None:
-    """Save both images. P-P is shown to `pp_end_s` below the seafloor, so that both reach about the same depth."""
+def draw_images(path: Path, pp: Section, ps: Section, datum: str, pp_hidden_s: float) -> None:
+    """Save both images. The last `pp_hidden_s` of P-P, which lies deeper than P-SV reaches, is left out."""
     figure = Figure(figsize=(14, 8), layout="constrained")
     left, right = figure.subplots(1, 2, sharex=True)
-    below_s = ps.axis[-1] - pp.axis[-1]
-    draw_section(left, pp, "P-P", "Reflection coefficient", datum, pp_end_s + below_s)
+    draw_section(left, pp, "P-P", "Reflection coefficient", datum, pp.axis[-1] - pp_hidden_s)
     draw_section(right, ps, "P-SV", "Conversion strength", datum, ps.axis[-1])
     step_m = np.median(np.diff(pp.distance_m)) if len(pp.distance_m) > 1 else 1.0
     left.set_xlim(pp.distance_m[0] - step_m / 2, pp.distance_m[-1] + step_m / 2)

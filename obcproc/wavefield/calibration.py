@@ -5,20 +5,20 @@ from typing import Literal
 
 import numpy as np
 
-from obcproc.core.arrays import Array
 from obcproc.core.gather import Component
 from obcproc.core.reduced import ReducedGather
 from obcproc.core.signal import fast_length, spectra, traces_of
 from obcproc.wavefield.crosstalk import Crosstalk, measure_crosstalk
 from obcproc.wavefield.deconvolution import Reflectivity, deconvolve
 from obcproc.wavefield.early_arrivals import EarlyArrivals
-from obcproc.wavefield.filters import Evidence, SensorFilter, constant_filter, fit_filter, fit_gain
+from obcproc.wavefield.filters import Coherence, Evidence, SensorFilter, fit_filter, fit_gain
 from obcproc.wavefield.sea_surface import (
     SeafloorEcho,
     corrected,
     echo_evidence,
     holds_multiple,
     measure_echo,
+    pool_echoes,
     rough_evidence,
 )
 from obcproc.wavefield.separation import separate
@@ -30,16 +30,13 @@ _MOST_BOOST = 6.0
 
 
 @dataclass(frozen=True)
-class Coherence:
-    """The paper's Coher curve: the product of the filters from one sensor to the other and back. 1 is a perfect match."""
+class Unsettled:
+    """What was measured under trial filters. It waits for the line, so that neighbours can support one another."""
 
-    hertz: Array
-    values: Array
-
-    def band_hz(self, above: float = 0.9) -> tuple[float, float]:
-        """The lowest and highest frequency at which the filter holds."""
-        smooth = np.convolve(self.values > above, np.ones(3), "same") == 3
-        return (float(self.hertz[smooth][0]), float(self.hertz[smooth][-1])) if smooth.any() else (np.nan, np.nan)
+    echo: SeafloorEcho
+    early: EarlyArrivals | None
+    inline: Evidence | None
+    dominant_hz: float
 
 
 @dataclass(frozen=True)
@@ -55,8 +52,7 @@ class Calibration:
     """For "z", "x" and "early", where measured."""
     residual_db: dict[Component, float]
     """What each filter leaves of the energy that it should match."""
-    echo: SeafloorEcho | None = None
-    early: EarlyArrivals | None = None
+    unsettled: Unsettled | None = None
 
 
 def calibrate(
@@ -81,22 +77,20 @@ def trial_calibration(
     with_multiple = bool(holds_multiple(gather.axes)[gather.axes.paths.nearest(20, 3)].any())
     sources = ("multiple",) * with_multiple + ("early arrivals",) * (early is not None and method == "filter")
 
-    def fit(evidence: Evidence) -> SensorFilter:
-        return fit_filter(evidence, dominant_hz) if method == "filter" else fit_gain(evidence)
-
     z_evidence, z_coherence = rough_evidence(gather, with_multiple)
-    z = fit(z_evidence)
+    z = fit_filter(z_evidence, dominant_hz) if method == "filter" else fit_gain(z_evidence)
     if early is not None and not with_multiple:
-        z = replace(z, weights=z.weights / _gain_to_match(early.evidence, z))
-    coherence, residual_db = {"z": Coherence(z_evidence.hertz, z_coherence)}, {"z": _residual_db(z_evidence, z)}
+        z = replace(z, gain=z.gain / _gain_to_match(early.evidence, z))
+    coherence = {"z": z_coherence}
+    residual_db: dict[Component, float] = {"z": _residual_db(z_evidence, z)}
     if early is not None:
-        coherence["early"] = Coherence(early.evidence.hertz, early.coherence)
+        coherence["early"] = early.coherence
     x = None
     if "x" in gather.traces:
         x_evidence, x_coherence = _inline_evidence(gather)
-        x = fit(x_evidence)
-        coherence["x"], residual_db["x"] = Coherence(x_evidence.hertz, x_coherence), _residual_db(x_evidence, x)
-    trial = Calibration(z, x, None, sources, coherence, residual_db)  # type: ignore[arg-type]
+        x = fit_filter(x_evidence, dominant_hz, like=z) if method == "filter" else fit_gain(x_evidence)
+        coherence["x"], residual_db["x"] = x_coherence, _residual_db(x_evidence, x)
+    trial = Calibration(z, x, None, sources, coherence, residual_db)
     if method == "scalar":
         return trial
     calibrated = apply_calibration(gather, trial)
@@ -105,21 +99,36 @@ def trial_calibration(
         if trial.crosstalk is not None:
             calibrated = apply_calibration(gather, trial)
     reflectivity = deconvolve(separate(calibrated))
-    better_x = None if x is None else fit(_shear_free_evidence(reflectivity, x))
-    return replace(trial, x=better_x, echo=measure_echo(reflectivity, with_multiple), early=early)
+    shear_free = None if x is None else _shear_free_evidence(reflectivity, x)
+    return replace(
+        trial, unsettled=Unsettled(measure_echo(reflectivity, with_multiple), early, shear_free, dominant_hz)
+    )
+
+
+def pool(trials: list[Calibration | None]) -> list[Calibration | None]:
+    """Let stations, in order along the line, share what their multiples say of the seafloor."""
+    echoes = iter(pool_echoes([own.unsettled.echo for own in trials if own is not None and own.unsettled is not None]))
+    return [
+        own
+        if own is None or own.unsettled is None
+        else replace(own, unsettled=replace(own.unsettled, echo=next(echoes)))
+        for own in trials
+    ]
 
 
 def settle(trial: Calibration) -> Calibration:
-    """Fit Z's final filter: near traces give its gain and its high band, and early arrivals help with the low band."""
-    if trial.echo is None:
+    """Fit the final filters. Near traces give Z's gain and high band, and early arrivals help with its low band."""
+    if (measured := trial.unsettled) is None:
         return trial
-    evidence = echo_evidence(trial.echo, trial.z)
-    if trial.early is not None:
-        early = trial.early.evidence
+    evidence = echo_evidence(measured.echo, trial.z, measured.dominant_hz)
+    z = fit_filter(evidence, measured.dominant_hz, trial.z)
+    if measured.early is not None:
+        early = measured.early.evidence
         # Their angles are known less well than the multiple's, which makes their gain the less sure.
-        scale = _gain_to_match(early, fit_filter(evidence, trial.z.dominant_hz)) if "multiple" in trial.sources else 1
-        evidence += replace(early, source=early.source / scale)
-    return replace(trial, z=fit_filter(evidence, trial.z.dominant_hz), echo=None, early=None)
+        scale = _gain_to_match(early, z) if "multiple" in trial.sources else 1
+        z = fit_filter(evidence + replace(early, source=early.source / scale), measured.dominant_hz, z)
+    x = None if measured.inline is None else fit_filter(measured.inline, measured.dominant_hz, trial.x, like=z)
+    return replace(trial, z=z, x=x, unsettled=None)
 
 
 def apply_calibration(gather: ReducedGather, calibration: Calibration) -> ReducedGather:
@@ -129,7 +138,7 @@ def apply_calibration(gather: ReducedGather, calibration: Calibration) -> Reduce
     hertz = np.fft.rfftfreq(length, axes.interval_s)
     boost = np.abs(calibration.z(hertz) / calibration.z(np.array([1 / axes.paths.period_s])))
     low_cut = 1 / (1 + (boost / _MOST_BOOST) ** 4)
-    filters: dict[Component, SensorFilter | None] = {"p": constant_filter(1), "z": calibration.z, "x": calibration.x}
+    filters: dict[Component, SensorFilter | None] = {"p": SensorFilter(1.0), "z": calibration.z, "x": calibration.x}
     spectrum = {
         name: spectra(gather.traces[name], length) * (own(hertz) * low_cut).astype("c8")
         for name, own in filters.items()
@@ -144,7 +153,7 @@ def apply_calibration(gather: ReducedGather, calibration: Calibration) -> Reduce
     return ReducedGather(axes, {name: traces_of(rows, length)[:, : axes.count] for name, rows in spectrum.items()})
 
 
-def _inline_evidence(gather: ReducedGather) -> tuple[Evidence, Array]:
+def _inline_evidence(gather: ReducedGather) -> tuple[Evidence, Coherence]:
     """X = P sin Φ, over the direct arrival."""
     paths, window = gather.axes.paths, pulse_window(gather.axes, 10)
     pressure, inline = window.spectra(gather.traces["p"]), window.spectra(gather.traces["x"])
@@ -164,7 +173,7 @@ def _inline_evidence(gather: ReducedGather) -> tuple[Evidence, Array]:
     )
     common = np.abs((pressure.conj() * sin * inline).sum(axis=0)) ** 2
     coherence = common / ((power * sin**2).sum(axis=0) * (np.abs(inline) ** 2).sum(axis=0) + 1e-300)
-    return Evidence(window.hertz, source / error, energy / error + 0j), coherence
+    return Evidence(window.hertz, source / error, energy / error + 0j), Coherence(window.hertz, coherence)
 
 
 def _shear_free_evidence(reflectivity: Reflectivity, trial: SensorFilter) -> Evidence:
@@ -192,5 +201,4 @@ def _gain_to_match(evidence: Evidence, shape: SensorFilter) -> float:
 
 
 def _residual_db(evidence: Evidence, fitted: SensorFilter) -> float:
-    left = evidence.target - fitted(evidence.hertz) * evidence.source
-    return float(20 * np.log10(np.linalg.norm(left) / np.linalg.norm(evidence.target) + 1e-10))
+    return float(10 * np.log10(evidence.misfit(fitted) / np.linalg.norm(evidence.target) ** 2 + 1e-20))

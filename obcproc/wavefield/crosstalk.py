@@ -8,12 +8,13 @@ from obcproc.core.arrays import Array
 from obcproc.core.reduced import ReducedGather
 from obcproc.core.signal import fast_length, ramp, spectra, traces_of
 from obcproc.core.water import WaterPaths
+from obcproc.wavefield.bands import BandFilter, band_sums
 from obcproc.wavefield.deconvolution import Reflectivity
-from obcproc.wavefield.filters import BandFilter, band_sums
 from obcproc.wavefield.windows import pulse_window
 
 # Dip alone gives this much, so less is left alone.
 _SLIGHT = 0.01
+_MOST_LEAK = 0.8
 
 
 @dataclass(frozen=True)
@@ -70,14 +71,20 @@ def remove_shear_leak(reflectivity: Reflectivity) -> tuple[Reflectivity, float]:
     late = ramp(axes.time_s, 2 * paths.period_s, 4 * paths.period_s)
     shear = spectra(reflectivity.ps * late / paths.cos_incidence[:, None].astype("f4"), length)
     pp = spectra(reflectivity.pp[shots] * late, length)
-    # The same weight for each side, however many shots it has.
-    ahead = paths.offset_m[shots] > 0
-    weight = (1 / np.where(ahead, ahead.sum(), (~ahead).sum()))[:, None]
     products = np.stack([pp * shear[shots].conj(), np.abs(shear[shots]) ** 2, np.abs(pp) ** 2])
-    hertz, (common, shear_power, pp_power) = band_sums(own_hz, products, 1 / paths.period_s)
-    # A few strong reflections hold most of the energy, so each band has few independent values.
-    variance = (weight * shear_power.real).sum(axis=0) * (weight * pp_power.real).sum(axis=0) / (8 * shots.sum())
-    leak = _where_clear(hertz, (weight * common).sum(axis=0), (weight * shear_power).sum(axis=0), variance)
+    ahead = paths.offset_m[shots] > 0
+    hertz, sides = band_sums(
+        own_hz, np.stack([products[:, side].mean(axis=1) for side in (ahead, ~ahead)]), 1 / paths.period_s
+    )
+    common, shear_power, pp_power = sides.mean(axis=0)
+    # A few strong reflections hold most of the energy. And P-P that is left in P-SV makes the two sides disagree.
+    variance = (shear_power * pp_power).real / (32 * shots.sum()) + np.abs(sides[0, 0] - sides[1, 0]) ** 2 / 4
+    leak = _where_clear(hertz, common, shear_power, variance)
+    # No geophone leaks this much. It is P-P in a gather that has hardly any shear waves.
+    leak = replace(
+        leak,
+        response=leak.response * (np.abs(leak.response) < _MOST_LEAK / 2) * (shear_power.real > 0.05 * pp_power.real),
+    )
     if not leak.response.any():
         return reflectivity, 0.0
     pp = reflectivity.pp - traces_of(shear * leak(own_hz).astype("c8"), length)[:, : axes.count]

@@ -28,6 +28,8 @@ class Reflectivity:
     """Motion along the line, so that it changes sign as the shots pass."""
     bands: Array
     """Shaped (3, shots, bands), from 0 Hz to Nyquist: the zero-phase pulse, and the noise power of P-P and of P-SV."""
+    noise_correlation: float = 0.0
+    """Between the noise of P-P and that of `multiples`: negative where the geophone is noisier than the hydrophone."""
     multiples: Array | None = None
     """What comes down after the direct arrival, deconvolved likewise. None once it has been dealt with."""
 
@@ -75,6 +77,7 @@ def deconvolve(waves: Wavefields, damping: float = DAMPING) -> Reflectivity:
     # Noise from before the arrival is of no use, and a recorder's start-up may lie there.
     after = ramp(axes.time_s, axes.time_s[0], -axes.paths.lead_s)
     gain = inverse.real**2 + inverse.imag**2
+    pressure_noise = noise_power(waves.up + waves.down, axes, hertz)
     sv_noise = noise if waves.sv is None else noise_power(waves.sv, axes, hertz)
     # Bands a tenth of the dominant frequency wide.
     edges = np.unique(np.linspace(0, len(hertz), max(round(10 * hertz[-1] * axes.paths.period_s), 8)).astype(int))
@@ -83,6 +86,7 @@ def deconvolve(waves: Wavefields, damping: float = DAMPING) -> Reflectivity:
         pp=divided(waves.up * after),
         ps=None if waves.sv is None else divided(waves.sv * after),
         bands=np.add.reduceat(np.stack([pulse, noise * gain, sv_noise * gain]), edges[:-1], axis=2) / np.diff(edges),
+        noise_correlation=float((pressure_noise * gain).sum() / (2 * (noise * gain).sum() + 1e-30) - 1),
         multiples=divided(waves.down * (1 - window) * (axes.time_s > 0)),
     )
 

@@ -9,7 +9,7 @@ from obcproc.core.arrays import Array
 from obcproc.core.gather import Gather
 from obcproc.core.signal import analytic, cut, fast_length, ramp, spectra
 from obcproc.core.water import WaterPaths
-from obcproc.wavefield.filters import Evidence
+from obcproc.wavefield.filters import Coherence, Evidence
 
 _GROUP = 5
 _MOST_GROUPS = 6
@@ -20,10 +20,10 @@ _SINES = np.linspace(0.25, 0.88, 40)
 
 @dataclass(frozen=True)
 class EarlyArrivals:
-    """What they say of Z's filter, and the paper's Coher: the product of the Z-to-P and P-to-Z filters."""
+    """What they say of Z's filter, and in which band."""
 
     evidence: Evidence
-    coherence: Array
+    coherence: Coherence
 
 
 def early_shots(paths: WaterPaths) -> Array:
@@ -34,8 +34,10 @@ def early_shots(paths: WaterPaths) -> Array:
         for side in (np.flatnonzero(far & (paths.offset_m < 0)), np.flatnonzero(far & (paths.offset_m > 0)))
         for first in range(0, len(side) - _GROUP + 1, _GROUP)
     ]
-    chosen = np.unique(np.linspace(0, len(groups) - 1, _MOST_GROUPS).round().astype(int)) if groups else []
-    return np.sort(np.concatenate([groups[index] for index in chosen] or [np.zeros(0, int)]))
+    if not groups:
+        return np.zeros(0, int)
+    chosen = np.unique(np.linspace(0, len(groups) - 1, _MOST_GROUPS).round().astype(int))
+    return np.sort(np.concatenate([groups[index] for index in chosen]))
 
 
 def measure_early_arrivals(gather: Gather, paths: WaterPaths) -> EarlyArrivals | None:
@@ -64,7 +66,7 @@ def measure_early_arrivals(gather: Gather, paths: WaterPaths) -> EarlyArrivals |
     if np.count_nonzero(weight) < 8:
         return None
     hertz = np.fft.rfftfreq(length, gather.interval_s)
-    return EarlyArrivals(Evidence(hertz, weight * common / (power + 1e-300), weight + 0j), coherence)
+    return EarlyArrivals(Evidence(hertz, weight * common / (power + 1e-300), weight + 0j), Coherence(hertz, coherence))
 
 
 def _windows(pressure: Array, vertical: Array, gather: Gather, paths: WaterPaths, count: int) -> Array | None:

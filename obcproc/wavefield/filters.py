@@ -1,35 +1,42 @@
-"""Sensor filters with few coefficients, and their fit to noisy spectral ratios."""
+"""The filter that turns a geophone into the hydrophone beside it, and its fit to noisy spectral ratios.
 
-from dataclasses import dataclass
+A free filter would also fit, and so erase, the shallowest reflections. This one has the sensors' own few parameters:
+
+    F = gain × (1 + 2 h f₀/s + f₀²/s²) × s/(s + cut) × (1 + 2 ζ s/f₁ + s²/f₁²) / (1 + s/f₂) × exp(−2π s delay),  s = i f
+
+for the geophone's element, the hydrophone's low cut, the coupling resonance and a small delay between channels.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
+from obcproc.wavefield.bands import BandFilter, band_sums
 
-# Corner frequencies to choose from, in units of the dominant frequency.
-_LOW_CUTS = np.array([0.012, 0.025, 0.05, 0.1, 0.2, 0.4])
-_COUPLINGS = np.geomspace(0.25, 10, 28)
-_INTEGRATOR = 0.002
+# The logarithms of f₀, h, cut, f₁, ζ and f₂ in hertz, then the delay in milliseconds: their usual values and spreads.
+_USUAL = np.r_[np.log([10, 0.65, 3, 120, 0.4, 150]), 0]
+_SPREAD = np.array([0.7, 0.15, 0.8, 1.0, 0.6, 1.2, 0.3])
+# The geophones of one station are of one make, and are compared with the same hydrophone.
+_SPREAD_WITHIN_A_STATION = np.r_[0.06, 0.06, 0.02, _SPREAD[3:]]
+_TRIAL_RESONANCES_HZ = (40.0, 80.0, 160.0, 320.0)
 
 
 @dataclass(frozen=True)
 class SensorFilter:
-    """A constant, a time derivative and a few first-order low-pass terms, added with real weights.
+    """Call it with frequencies in hertz to get its response."""
 
-    The ratio of a hydrophone with a low cut to a geophone with an element and a coupling resonance has just this form,
-    with three such terms. A free filter would also fit, and so erase, the shallowest reflections.
-    """
-
-    dominant_hz: float
-    corners: Array
-    weights: Array
+    gain: float
+    shape: Array | None = None
+    """None for a plain factor."""
+    rest: BandFilter | None = None
+    """A further factor, for sensors that the model plainly does not describe."""
 
     def __call__(self, hertz: Array) -> Array:
-        return np.asarray(_terms(hertz / self.dominant_hz, self.corners) @ self.weights)
-
-
-def constant_filter(gain: float) -> SensorFilter:
-    return SensorFilter(1.0, np.zeros(0), np.array([gain, 0.0]))
+        if self.shape is None:
+            return np.full(len(hertz), complex(self.gain))
+        response = self.gain * _response(np.asarray(hertz, float), self.shape)[0]
+        return np.asarray(response if self.rest is None else response * self.rest(hertz))
 
 
 @dataclass(frozen=True)
@@ -40,62 +47,120 @@ class Evidence:
     source: Array
     target: Array
 
+    def __post_init__(self) -> None:
+        # A geophone hears nothing at 0 Hz, where its filter is infinite.
+        heard = (self.hertz > 0) & (self.target != 0)
+        for name in ("hertz", "source", "target"):
+            object.__setattr__(self, name, getattr(self, name)[heard])
+
     def __add__(self, other: "Evidence") -> "Evidence":
         pairs = ((self.hertz, other.hertz), (self.source, other.source), (self.target, other.target))
         return Evidence(*(np.concatenate(pair) for pair in pairs))
+
+    def misfit(self, fitted: SensorFilter) -> float:
+        return float(np.linalg.norm(self.target - fitted(self.hertz) * self.source) ** 2)
+
+
+@dataclass(frozen=True)
+class Coherence:
+    """The paper's Coher: the product of the filters from one sensor to the other and back. 1 is a perfect match."""
+
+    hertz: Array
+    values: Array
+
+    def band_hz(self, above: float = 0.9) -> tuple[float, float]:
+        """The lowest and highest frequency at which the filter holds."""
+        smooth = np.convolve(self.values > above, np.ones(3), "same") == 3
+        return (float(self.hertz[smooth][0]), float(self.hertz[smooth][-1])) if smooth.any() else (np.nan, np.nan)
 
 
 def fit_gain(evidence: Evidence) -> SensorFilter:
     """One factor for all frequencies, which keeps the energy even though the phases differ."""
     gain = np.linalg.norm(evidence.target) / np.linalg.norm(evidence.source)
-    return constant_filter(float(np.copysign(gain, np.vdot(evidence.source, evidence.target).real)))
+    return SensorFilter(float(np.copysign(gain, np.vdot(evidence.source, evidence.target).real)))
 
 
-def fit_filter(evidence: Evidence, dominant_hz: float) -> SensorFilter:
-    """The least-squares filter. Its corners are chosen by trial, and it gets more only where they clearly help."""
-    corners = np.concatenate([[_INTEGRATOR], _LOW_CUTS, _COUPLINGS])
-    design = _terms(evidence.hertz / dominant_hz, corners) * evidence.source[:, None]
-    scale = np.linalg.norm(design, axis=0) + 1e-300
-    design /= scale
-    normal, right = (design.conj().T @ design).real, (design.conj().T @ evidence.target).real
-    energy = float(np.vdot(evidence.target, evidence.target).real)
+def fit_filter(
+    evidence: Evidence, dominant_hz: float, start: SensorFilter | None = None, like: SensorFilter | None = None
+) -> SensorFilter:
+    """The likeliest filter, with its sign. `like` is another geophone of the station, whose element this one shares."""
+    usual, spread = _USUAL, _SPREAD
+    if like is not None and like.shape is not None and like.rest is None:
+        usual, spread = np.r_[like.shape[:3], _USUAL[3:]], _SPREAD_WITHIN_A_STATION
+    if start is not None and start.shape is not None:
+        starts = [start.shape]
+    else:
+        starts = [np.r_[usual[:3], np.log(hertz), usual[4], np.log(1.25 * hertz), 0] for hertz in _TRIAL_RESONANCES_HZ]
+    hertz, source, target = evidence.hertz, evidence.source + 0j, evidence.target + 0j
+    gain, shape, _ = min((_refine(hertz, source, target, own, usual, spread) for own in starts), key=lambda fit: fit[2])
+    model = SensorFilter(float(gain), shape)
 
-    def best_of(choices: Array) -> tuple[Array, Array, float]:
-        systems = normal[choices[:, :, None], choices[:, None, :]] + 1e-10 * np.eye(choices.shape[1])
-        weights = np.linalg.solve(systems, right[choices][..., None])[..., 0]
-        misfits = energy - (weights * right[choices]).sum(axis=1)
-        return choices[misfits.argmin()], weights[misfits.argmin()], float(misfits.min())
+    predicted = model(hertz) * source
+    centres_hz, (common, power) = band_sums(hertz, np.stack([target, predicted]) * target.conj(), dominant_hz)
+    # A band with little evidence takes the factor of all the bands together.
+    slack = 10 / np.abs(common.sum())
+    fuller = replace(
+        model, rest=BandFilter(centres_hz, (common + slack * common.sum()) / (power + slack * power.sum()))
+    )
+    plain_misfit = evidence.misfit(model)
+    return fuller if plain_misfit > 2 * len(hertz) and evidence.misfit(fuller) < 0.4 * plain_misfit else model
 
-    low_cuts, couplings = 3 + np.arange(len(_LOW_CUTS)), 3 + len(_LOW_CUTS) + np.arange(len(_COUPLINGS))
-    chosen, weights, misfit = best_of(np.array([[0, 1, 2, low, high] for low in low_cuts for high in couplings]))
-    for _ in range(2):
-        others = np.setdiff1d(np.r_[low_cuts, couplings], chosen)
-        richer = best_of(np.column_stack([np.tile(chosen, (len(others), 1)), others]))
-        if richer[2] > 0.85 * misfit:
+
+@kernel
+def _response(hertz: Array, shape: Array) -> Array:
+    """The response for a gain of 1, then the derivative of its logarithm by each parameter."""
+    natural, damping, cut, resonance, looseness, corner = np.exp(shape[:6])
+    out = np.empty((8, len(hertz)), np.complex128)
+    for k in range(len(hertz)):
+        s = 1j * max(hertz[k], 0.01)
+        low, high = natural / s, s / resonance
+        element, coupling = 1 + 2 * damping * low + low * low, 1 + 2 * looseness * high + high * high
+        phase = -2e-3 * np.pi * s
+        out[0, k] = element * s / (s + cut) * coupling / (1 + s / corner) * np.exp(phase * shape[6])
+        out[1, k] = (2 * damping * low + 2 * low * low) / element
+        out[2, k] = 2 * damping * low / element
+        out[3, k] = -cut / (s + cut)
+        out[4, k] = -(2 * looseness * high + 2 * high * high) / coupling
+        out[5, k] = 2 * looseness * high / coupling
+        out[6, k] = s / (corner + s)
+        out[7, k] = phase
+    return out
+
+
+@kernel
+def _refine(
+    hertz: Array, source: Array, target: Array, start: Array, usual: Array, spread: Array
+) -> tuple[float, Array, float]:
+    """Gauss-Newton steps. Slopes come from the target, so that noise in the source does not shrink the filter."""
+    shape, gain, cost = start.copy(), 1.0, 0.0
+    for step in range(26):
+        terms = _response(hertz, shape)
+        if step == 0:
+            gain = np.sum(np.abs(target) ** 2) / np.sum((terms[0] * source * target.conj()).real)
+        normal, right, cost = np.zeros((8, 8)), np.zeros(8), 0.0
+        for k in range(len(hertz)):
+            residual = target[k] - gain * terms[0, k] * source[k]
+            # No single frequency is allowed to count for much, however far out it is.
+            weight = 1 / (1 + abs(residual) ** 2 / (9 + (0.3 * abs(target[k])) ** 2))
+            cost += weight * abs(residual) ** 2
+            terms[0, k] = 1
+            for row in range(8):
+                slope = weight * (target[k] * terms[row, k]).conjugate()
+                right[row] += (slope * residual).real
+                for column in range(8):
+                    normal[row, column] += (slope * target[k] * terms[column, k]).real
+        normal[0, 0] += 1e-9
+        for row in range(7):
+            normal[row + 1, row + 1] += spread[row] ** -2
+            right[row + 1] += (usual[row] - shape[row]) / spread[row] ** 2
+            cost += ((usual[row] - shape[row]) / spread[row]) ** 2
+        if step == 25 or not np.isfinite(cost):
             break
-        chosen, weights, misfit = richer
-    return SensorFilter(dominant_hz, corners[chosen[2:] - 2], weights / scale[chosen])
-
-
-def _terms(frequency: Array, corners: Array) -> Array:
-    s = 1j * frequency[:, None]
-    return np.concatenate([np.ones_like(s), s, 1 / (1 + s / corners)], axis=1)
-
-
-@dataclass(frozen=True)
-class BandFilter:
-    """A response given half an octave apart, for what no sensor model describes."""
-
-    hertz: Array
-    response: Array
-
-    def __call__(self, hertz: Array) -> Array:
-        return np.asarray(np.interp(hertz, self.hertz, self.response))
-
-
-def band_sums(hertz: Array, values: Array, dominant_hz: float) -> tuple[Array, Array]:
-    """The centres of overlapping half-octave bands, and the sums of `values` in them, along the last axis."""
-    octaves = np.arange(-3, 2.01, 0.5)
-    position = np.clip(np.log2(np.maximum(hertz, 1e-9) / dominant_hz), octaves[0], octaves[-1])
-    shares = np.maximum(1 - np.abs(position[:, None] - octaves) / 0.75, 0) * (hertz > dominant_hz / 16)[:, None]
-    return dominant_hz * 2**octaves, np.asarray(values @ shares)
+        change = np.linalg.solve(normal, right)
+        largest = np.abs(change).max()
+        if largest < 1e-3:
+            break
+        change *= min(0.8, 0.4 / largest)
+        gain *= np.exp(change[0])
+        shape += change[1:]
+    return gain, shape, cost

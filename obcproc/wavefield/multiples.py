@@ -8,6 +8,7 @@ from obcproc.core.arrays import Array, kernel
 from obcproc.core.reduced import ReducedAxes
 from obcproc.core.signal import fast_length, ramp, sample_at, spectra, traces_of
 from obcproc.wavefield.deconvolution import Reflectivity
+from obcproc.wavefield.geophone_noise import cancel_shared_noise
 
 # Later orders come in so steeply that they share the last one's angle.
 _DISTINCT_ORDERS = 3
@@ -25,6 +26,7 @@ def remove_multiples(reflectivity: Reflectivity) -> Reflectivity:
         return reflectivity
     axes = reflectivity.axes
     pp, ps, down = _at_own_angle(reflectivity, reflectivity.multiples)
+    pp = cancel_shared_noise(pp, down, axes, reflectivity.bands[1].mean(axis=1), reflectivity.noise_correlation)
     length = fast_length(2 * axes.count - 2 * axes.zero)
     orders = _split_by_order(down, axes, length)
     if not orders:
@@ -33,7 +35,7 @@ def remove_multiples(reflectivity: Reflectivity) -> Reflectivity:
     def without_multiples(gather: Array, converted: bool) -> Array:
         """Near zero offset U = R (1 + D) holds trace by trace, which frees the steep traces that the others need."""
         steep = axes.paths.nearest(np.degrees(np.arctan(axes.paths.range_m.max() / 3 / axes.paths.depth_m)) + 3, 2)
-        lit = 1 + sum(spectrum[steep] for spectrum in orders)
+        lit = 1 + np.sum([spectrum[steep] for spectrum in orders], axis=0)
         primaries = traces_of(spectra(gather[steep], length) * lit.conj() / np.maximum(np.abs(lit) ** 2, 0.05), length)
         predicted = np.zeros_like(orders[0])
         for order, spectrum in enumerate(orders, start=1):

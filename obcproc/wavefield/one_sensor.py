@@ -8,8 +8,8 @@ import numpy as np
 from obcproc.core.arrays import Array
 from obcproc.core.reduced import ReducedGather
 from obcproc.core.signal import fast_length, peak_positions, ramp, spectra, stretch, traces_of
+from obcproc.wavefield.bands import BandFilter, band_sums
 from obcproc.wavefield.deconvolution import damped_inverse, source_window
-from obcproc.wavefield.filters import BandFilter, band_sums
 from obcproc.wavefield.separation import Wavefields
 
 # How much the period of an air gun's bubble may change from shot to shot.

@@ -11,7 +11,7 @@ import numpy as np
 from obcproc.core.arrays import Array
 from obcproc.core.reduced import ReducedAxes, ReducedGather
 from obcproc.wavefield.deconvolution import Reflectivity
-from obcproc.wavefield.filters import Evidence, SensorFilter
+from obcproc.wavefield.filters import Coherence, Evidence, SensorFilter
 from obcproc.wavefield.windows import Window, pulse_window
 
 ASSUMED_SEAFLOOR_COEFFICIENT = 0.15
@@ -39,8 +39,8 @@ def holds_multiple(axes: ReducedAxes) -> Array:
     return np.asarray(np.minimum(axes.recorded_s[:, 1], axes.time_s[-1]) > needed_s)
 
 
-def rough_evidence(gather: ReducedGather, with_multiple: bool) -> tuple[Evidence, Array]:
-    """r₀ U(direct) + r₁ D(multiple) = 0, which is linear in Z's filter. Also gives Coher, as for early arrivals."""
+def rough_evidence(gather: ReducedGather, with_multiple: bool) -> tuple[Evidence, Coherence]:
+    """r₀ U(direct) + r₁ D(multiple) = 0, which is linear in Z's filter."""
     gather = gather.select(gather.axes.paths.nearest(2 * _ANGLE_SPREAD_DEG, 5))
     axes, window = gather.axes, pulse_window(gather.axes, 7)
     cos_direct, cos_multiple, spreading, weight = _geometry(axes)
@@ -63,7 +63,9 @@ def rough_evidence(gather: ReducedGather, with_multiple: bool) -> tuple[Evidence
     error = np.sqrt(variance) + 1e-300
     powers = [(weight * np.abs(side) ** 2).sum(axis=0) for side in (source, target)]
     coherence = np.abs((weight * source.conj() * target).sum(axis=0)) ** 2 / (powers[0] * powers[1] + 1e-300)
-    return Evidence(window.hertz, source_sum / error, (probe * target).sum(axis=0) / error), coherence
+    return Evidence(window.hertz, source_sum / error, (probe * target).sum(axis=0) / error), Coherence(
+        window.hertz, coherence
+    )
 
 
 def measure_echo(reflectivity: Reflectivity, with_multiple: bool) -> SeafloorEcho:
@@ -127,13 +129,13 @@ def pool_echoes(echoes: list[SeafloorEcho]) -> list[SeafloorEcho]:
     return pooled
 
 
-def echo_evidence(echo: SeafloorEcho, trial: SensorFilter) -> Evidence:
+def echo_evidence(echo: SeafloorEcho, trial: SensorFilter, dominant_hz: float) -> Evidence:
     """The filter that would make the direct view of the seafloor the same as the multiple's.
 
     Where the multiple is lost in noise, the seafloor is taken to reflect all frequencies alike. With no multiple, its
     strength is left as the trial filter has it.
     """
-    unsure = (0.01 * (0.3 + echo.hertz / trial.dominant_hz)) ** 2
+    unsure = (0.01 * (0.3 + echo.hertz / dominant_hz)) ** 2
     seen = np.isfinite(echo.multiple_variance[0])
     values, variance = (echo.multiple, echo.multiple_variance) if seen else (echo.direct, echo.direct_variance)
     usual = np.average(values.real, weights=1 / (variance + unsure + _BEDDING**2))
@@ -146,7 +148,7 @@ def echo_evidence(echo: SeafloorEcho, trial: SensorFilter) -> Evidence:
 def corrected(trial: SensorFilter, hertz: Array, change: Array, variance: Array) -> Evidence:
     """Evidence that a filter should be `trial` × (1 + change). Where the change is unsure, the trial stands."""
     trust = 0.3**2 / (0.3**2 + variance)
-    weight = 1 / np.sqrt(trust * variance) * (hertz > 0)
+    weight = 1 / np.sqrt(trust * variance)
     return Evidence(hertz, weight / trial(hertz), weight * (1 + trust * change))
 
 

@@ -64,4 +64,4 @@ class PipelineSettings(Settings):
     imaging: ImagingSettings = ImagingSettings()
     hydrate: HydrateSettings | None = None
     """Turns hydrate estimation on."""
-    output: OutputSettings = Field({}, validate_default=True)  # type: ignore[assignment]
+    output: OutputSettings = Field({}, validate_default=True)

@@ -1,0 +1,43 @@
+"""Getting at a survey's gathers from Python."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import overload
+
+from obcproc.core.errors import InputError
+from obcproc.core.gather import Gather
+from obcproc.io.survey import Station, read_gather
+from obcproc.pipeline.settings.input import index_profiles
+from obcproc.pipeline.settings.load import load_settings
+from obcproc.pipeline.settings.pipeline import PipelineSettings
+
+
+def read_gathers(pipeline: Path | str, *, profile: str | None = None) -> Sequence[Gather]:
+    """The gathers of a pipeline's input, in order along the line. Each is read when it is asked for.
+
+    Item 0 is station 1. Positions are in metres. What was assumed in reading the headers is given as Python warnings.
+    """
+    surveys = index_profiles(load_settings(Path(pipeline), PipelineSettings).input)
+    if (profile or "") not in surveys:
+        cure = "Leave out `profile`." if "" in surveys else f"Give `profile` as one of {', '.join(surveys)}."
+        raise InputError(f"{pipeline}: there is no profile {profile!r}. {cure}")
+    survey = surveys[profile or ""]
+    for warning in survey.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return _Gathers(survey.stations)
+
+
+class _Gathers(Sequence[Gather]):
+    def __init__(self, stations: tuple[Station, ...]) -> None:
+        self._stations = stations
+
+    def __len__(self) -> int:
+        return len(self._stations)
+
+    @overload
+    def __getitem__(self, index: int) -> Gather: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Gather]: ...
+    def __getitem__(self, index: int | slice) -> Gather | Sequence[Gather]:
+        return _Gathers(self._stations[index]) if isinstance(index, slice) else read_gather(self._stations[index])

@@ -1,0 +1,67 @@
+"""What a run says about a line: what it measured, and what weakens the images."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from obcproc.conditioning.findings import counted
+from obcproc.pipeline.plan import LinePlan
+from obcproc.pipeline.settings.pipeline import PipelineSettings
+from obcproc.wavefield.sea_surface import ASSUMED_SEAFLOOR_COEFFICIENT
+
+_SHALLOWEST_WATER_M = 200.0
+_POOR_RESIDUAL_DB = -6.0
+
+
+def line_notes(line: LinePlan, settings: PipelineSettings) -> list[str]:
+    notes = []
+    if settings.velocity.water_m_s is None:
+        notes.append(f"Sound travels at {line.water_velocity_m_s:.1f} m/s in the water, as measured from the data.")
+    if where := _where(np.isnan(plan.verdict.depth_change_m) for plan in line.stations):
+        notes.append(f"The headers give no water depth at {where}, so it was measured from the data.")
+    return [*notes, *line.notes]
+
+
+def line_warnings(line: LinePlan) -> list[str]:
+    plans, warnings = line.stations, []
+    if where := _where(plan.water_depth_m < _SHALLOWEST_WATER_M for plan in plans):
+        warnings.append(
+            f"The water is under {_SHALLOWEST_WATER_M:.0f} m deep at {where}. The method does not hold there: the "
+            "first multiple arrives while the gun's bubble still rings, so the source's pulse cannot be measured, and "
+            "reflections do not arrive at the direct wave's angle."
+        )
+    for name, sensor, other in (("p", "hydrophone", "Z"), ("z", "vertical geophone", "P")):
+        if where := _where(name not in plan.check.wiring.channels for plan in plans):
+            warnings.append(
+                f"The {sensor} is missing or dead at {where}. Images there come from {other} and X alone, deconvolved "
+                "by the direct arrival: they lack the seafloor's own reflection, and keep the water multiples."
+            )
+    if where := _where("x" not in plan.check.orientation.mix for plan in plans):
+        warnings.append(f"The horizontal geophones are missing or dead at {where}, so ps.sgy has dead traces there.")
+    if where := _where(plan.calibration is not None and not plan.calibration.sources for plan in plans):
+        warnings.append(
+            f"The record has neither the water multiple nor early arrivals at {where}, so Z was calibrated for a "
+            f"seafloor that reflects {ASSUMED_SEAFLOOR_COEFFICIENT}. Do not trust the top 50 ms of P-P there."
+        )
+    residuals_db = [plan.calibration.residual_db["z"] if plan.calibration else -np.inf for plan in plans]
+    if where := _where(residual_db > _POOR_RESIDUAL_DB for residual_db in residuals_db):
+        warnings.append(f"Z matches the hydrophone poorly at {where}: see z_residual_db in stations.csv.")
+    return warnings
+
+
+def station_count(rows: Sequence[Mapping[str, Any]]) -> str:
+    counts = Counter(row["status"] for row in rows)
+    fates = ", ".join(f"{counts[status]} {status}" for status in ("ok", "repaired", "dropped"))
+    return f"{counted(len(rows), 'station')}: {fates}."
+
+
+def _where(marks: Iterable[bool]) -> str:
+    """The marked share of the usable stations, in words. Empty if there is none."""
+    each = list(marks)
+    if not any(each):
+        return ""
+    return (
+        f"{sum(each)} of {len(each)} stations" if not all(each) else "every station" if len(each) > 1 else "the station"
+    )

@@ -1,0 +1,62 @@
+"""Leaning on the quieter of the hydrophone and the vertical geophone.
+
+U and D are made from the same two traces, so they share their noise. After the direct arrival D holds only multiples,
+which change smoothly from shot to shot. What else it holds is noise, and tells what the noise in U is.
+"""
+
+import numpy as np
+import scipy.ndimage
+
+from obcproc.core.arrays import Array, kernel
+from obcproc.core.reduced import ReducedAxes
+from obcproc.core.signal import sample_at
+
+_NEIGHBOURS = 2
+# The share of the strongest multiple that may be mistaken for noise.
+_ROUGHNESS = 0.05
+
+
+def cancel_shared_noise(up: Array, down: Array, axes: ReducedAxes, variance: Array, correlation: float) -> Array:
+    """U, less the noise that D shows it to have. `correlation` is that of the two noises, each of this variance."""
+    paths = axes.paths
+    noise = float(np.median(variance))
+    correlation *= noise / (noise + (_ROUGHNESS * float(np.median(np.abs(down).max(axis=1)))) ** 2 + 1e-30)
+    if abs(correlation) < 0.2:
+        return up
+    flat_s = (np.hypot(paths.range_m, 3 * paths.depth_m) - paths.length_m) / paths.velocity_m_s
+    smooth = _along_multiples(
+        down, np.argsort(paths.offset_m), paths.range_m, paths.length_m, paths.multiple_delay_s() - flat_s,
+        paths.velocity_m_s, axes.zero, axes.interval_s,
+    )  # fmt: skip
+    rough = down - smooth
+    # Where there is more than noise can explain, the multiples were not smooth, and must not get into U.
+    power = scipy.ndimage.uniform_filter1d(rough**2, max(round(3 * paths.period_s / axes.interval_s), 3))
+    trust = np.minimum(2 * variance[:, None] / (power + 1e-30), 1) ** 2
+    return np.asarray(up - correlation * trust * rough, np.float32)
+
+
+@kernel
+def _along_multiples(
+    down: Array,
+    order: Array,
+    range_m: Array,
+    direct_m: Array,
+    slope_delay_s: Array,
+    velocity_m_s: float,
+    zero: int,
+    interval_s: float,
+) -> Array:
+    """The mean of each trace and its neighbours, along the moveout of a wave that has only crossed water."""
+    smooth = np.zeros(down.shape, np.float32)
+    step_m = velocity_m_s * interval_s
+    for rank, shot in enumerate(order):
+        near = order[max(rank - _NEIGHBOURS, 0) : rank + _NEIGHBOURS + 1]
+        for other in near:
+            wider_m2, trace = range_m[other] ** 2 - range_m[shot] ** 2, down[other]
+            shift = zero + (slope_delay_s[other] - slope_delay_s[shot]) / interval_s - direct_m[other] / step_m
+            # Deconvolution has scaled each trace by its own direct arrival, which falls with the square of its path.
+            scale = (direct_m[shot] / direct_m[other]) ** 2 / len(near)
+            for sample in range(zero, down.shape[1]):
+                path_m = direct_m[shot] + (sample - zero) * step_m
+                smooth[shot, sample] += scale * sample_at(trace, shift + np.sqrt(path_m**2 + wider_m2) / step_m)
+    return smooth
