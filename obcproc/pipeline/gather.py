@@ -1,10 +1,12 @@
 """`obcproc gather`: one station at every stage, and its layers in the picker."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from obcproc.conditioning.station import Overrule
 from obcproc.core.arrays import Array
@@ -52,32 +54,26 @@ def draw_gather(path: Path | str, station: int, *, profile: str | None = None, p
     settings = load_settings(path, PipelineSettings)
     name = _profile_name(path, settings, profile)
     title = f"Station {station}" + (f" of {name}" if name else "")
-    # Before the long work, so that a missing display is known at once.
-    window = open_window(title) if pick else None
-    survey = _index(settings, name)
-    if not 1 <= station <= len(survey.stations):
-        raise InputError(f"{path.name}: there is no station {station}. They run from 1 to {len(survey.stations)}.")
-    folder = settings.output.folder / name
-    view, xy_m, warnings = _view(title, survey, station, name, settings)
-    notes = list(view.remarks)
-    if window is not None and view.processed is None:
-        warnings.append("The station is dropped, so there is nothing to pick. The figure shows its recordings.")
-    elif window is not None and view.processed is not None:
-        file = LayerFile(folder / f"layers_station_{station}.csv", xy_m, survey.frame)
-        picker = Picker(window, view.processed.reflectivity, view.processed.layers, file.save)
-        try:
-            picker.show()
-        finally:
-            if picker.layers is not picker.saved:
-                file.save(picker.layers)
-        if file.path is not None:
-            notes.append(f"The picked layers are in {file.path}. Give that file as velocity.layers to use them.")
-            remarks = [*view.remarks[:-1], f"The layers are those picked, in {file.path.name}."]
-            view = replace(view, remarks=remarks, processed=replace(view.processed, layers=picker.layers))
+    folder, notes = settings.output.folder / name, []
+    # The window comes before the long work, so that a missing display is known at once.
+    with open_window(title) if pick else nullcontext() as window:
+        survey = _index(settings, name)
+        if not 1 <= station <= len(survey.stations):
+            raise InputError(f"{path.name}: there is no station {station}. They run from 1 to {len(survey.stations)}.")
+        view, xy_m, warnings = _view(title, survey, station, name, settings)
+        if window is not None and view.processed is None:
+            warnings.append("The station is dropped, so there is nothing to pick. The figure shows its recordings.")
+        elif window is not None and view.processed is not None:
+            file = LayerFile(folder / f"layers_station_{station}.csv", xy_m, survey.frame)
+            picked = replace(view.processed, layers=_pick(window, view.processed, file))
+            if file.path is not None:
+                notes.append(f"To use the picked layers, give {file.path} as velocity.layers.")
+                remarks = [*view.remarks[:-1], f"The layers are those picked, in {file.path.name}."]
+                view = replace(view, remarks=remarks, processed=picked)
     target = folder / f"station_{station}.png"
     with replacing(target) as partial:
         station_figure(view).savefig(partial, dpi=100)
-    return GatherResult(target, tuple(notes), tuple(warnings))
+    return GatherResult(target, (*view.remarks, *notes), tuple(warnings))
 
 
 class LayerFile:
@@ -97,6 +93,17 @@ class LayerFile:
         write_table(path, ("x", "y", *COLUMNS), [(*self._xy, *row) for row in values])
         self.path, self._written = path, path.read_bytes()
         return f"Saved in {path}"
+
+
+def _pick(window: Figure, station: Processed, file: LayerFile) -> Layers:
+    """The layers as the user leaves them. They are saved, however the window closes."""
+    picker = Picker(window, station.reflectivity, station.layers, file.save)
+    try:
+        picker.show()
+    finally:
+        if picker.layers is not picker.saved:
+            file.save(picker.layers)
+    return picker.layers
 
 
 def _profile_name(path: Path, settings: PipelineSettings, profile: str | None) -> str:

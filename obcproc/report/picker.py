@@ -1,6 +1,7 @@
 """A window in which an interpreter changes one station's layers, and sees its events flatten."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -33,7 +34,8 @@ _NUDGE_M_S = 2.0
 _HELP = "Click an event to put the base on it, then change Vp until it is flat.  Keys: ↑ ↓ layer,  ← → Vp."
 
 
-def open_window(title: str) -> Figure:
+@contextmanager
+def open_window(title: str) -> Iterator[Figure]:
     """An empty window, which stays hidden until `Picker.show`."""
     from matplotlib import pyplot
     from matplotlib.backends.registry import BackendFilter, backend_registry
@@ -41,7 +43,7 @@ def open_window(title: str) -> Figure:
     try:
         # The toolbar's own Save, and its keys, would be taken for ours.
         with pyplot.rc_context({"toolbar": "none"}):
-            figure = pyplot.figure(title, figsize=(13, 7.5))
+            figure = pyplot.figure(title, figsize=(12.5, 7))
     except Exception as error:  # each toolkit has an error of its own for a display that does not answer
         raise _no_window() from error
     if pyplot.get_backend().lower() in backend_registry.list_builtin(BackendFilter.NON_INTERACTIVE):  # type: ignore[no-untyped-call]
@@ -49,7 +51,10 @@ def open_window(title: str) -> Figure:
         raise _no_window()
     if (manager := figure.canvas.manager) is not None and manager.key_press_handler_id is not None:
         figure.canvas.mpl_disconnect(manager.key_press_handler_id)
-    return figure
+    try:
+        yield figure
+    finally:
+        pyplot.close(figure)
 
 
 def _no_window() -> InputError:
@@ -80,9 +85,11 @@ class Picker:
             )
             self.sliders[name].on_changed(partial(self._slide, row))
         self.hold = CheckButtons(
-            figure.add_axes((0.625, 0.065, 0.36, 0.045), frame_on=False),
+            figure.add_axes((0.625, 0.065, 0.1, 0.045), frame_on=False),
             ["Hold the base's times: thickness and Vs follow Vp"],
             [True],
+            frame_props={"sizes": [110]},
+            check_props={"sizes": [70]},
         )
         actions: dict[str, Callable[[], None]] = {
             "Layer above": partial(self._step, -1),
