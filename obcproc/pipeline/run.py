@@ -26,7 +26,7 @@ from obcproc.pipeline.station_table import COLUMNS, station_rows
 from obcproc.pipeline.velocities import find_velocities
 from obcproc.report.images import draw_images
 
-_PROFILE_OUTPUTS = (*export.OUTPUTS, "stations.csv", "images.png", *hydrate.OUTPUTS)
+_PROFILE_OUTPUTS = (*export.OUTPUTS, "stations.csv", "velocity.csv", "images.png", *hydrate.OUTPUTS)
 _LIBRARIES = ("obcproc", "numpy", "scipy", "numba", "distributed")
 _MOST_FILES_LISTED = 200
 
@@ -96,6 +96,7 @@ def _run_profile(
                 files.append("ps", piece.ps)
     rows = station_rows(line, images)
     write_table(folder / "stations.csv", COLUMNS, rows)
+    velocities.write(folder, survey.frame)
     pp, ps = (thumbnail.section() for thumbnail in files.thumbnails.values())
     draw_images(folder / "images.png", pp, ps, settings.output.datum, _pp_hidden_s(layers, settings.imaging.length_s))
 
