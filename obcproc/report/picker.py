@@ -208,7 +208,7 @@ class Picker:
         own_s, period_s = times_s[:, self.index], reflectivity.axes.paths.period_s
         event = flatten(reflectivity, mode, own_s, _HALF_WINDOW_PERIODS[mode] * period_s)
         # The seafloor's reflection would otherwise set the gain for every weak event near it.
-        limit = clip_level(event.samples[:, np.abs(event.lag_s) <= 3 * period_s])
+        limit = max(clip_level(event.samples[:, np.abs(event.lag_s) <= 3 * period_s]), clip_level(event.samples, 0.95))
         draw_traces(axes, event.offset_m, 1000 * (base_s[self.index] + event.lag_s), event.samples, limit)
         order = np.argsort(event.offset_m)
         others_ms = 1000 * (np.delete(times_s, self.index, axis=1) - own_s[:, None] + base_s[self.index])
