@@ -1,21 +1,31 @@
 """Pass 4: the layers under each station."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+from obcproc.core.arrays import Array
 from obcproc.core.columns import VelocityColumn
-from obcproc.core.layers import LayerModel, soft_sediment_trend
+from obcproc.core.errors import UnusableStationError
+from obcproc.core.layers import Layers
 from obcproc.io.coordinates import Frame
 from obcproc.io.tables import write_table
+from obcproc.pipeline.chain import process_station
 from obcproc.pipeline.execution import Executor
-from obcproc.pipeline.plan import LinePlan
+from obcproc.pipeline.plan import LinePlan, StationPlan
 from obcproc.pipeline.settings.layers import load_layers
 from obcproc.pipeline.settings.pipeline import PipelineSettings
-from obcproc.pipeline.velocity_table import COLUMNS, Labels, as_written, velocity_rows
-
-OUTPUTS = ("velocity.csv",)
+from obcproc.pipeline.settings.velocity import VelocitySettings
+from obcproc.pipeline.velocity_horizons import load_horizons
+from obcproc.pipeline.velocity_remarks import describe, horizon_warnings
+from obcproc.pipeline.velocity_table import COLUMNS, as_written, velocity_rows
+from obcproc.velocity.line import find_layers
+from obcproc.velocity.picking import PS_LENGTH_S, StationPicks, pick_station, reach_m
+from obcproc.velocity.profile import Profile, Source
 
 
 @dataclass(frozen=True)
@@ -24,31 +34,83 @@ class Velocities:
     """One for each usable station."""
     notes: list[str]
     warnings: list[str]
-    labels: list[Labels]
+    profiles: list[Profile]
+    """The same layers, with their horizons and where each velocity came from."""
 
     def write(self, folder: Path, frame: Frame) -> None:
         """Write velocity.csv, with positions in the input's own coordinates."""
-        write_table(folder / OUTPUTS[0], COLUMNS, velocity_rows(self.columns, self.labels, frame))
+        write_table(folder / "velocity.csv", COLUMNS, velocity_rows(self.columns, self.profiles, frame))
+
+
+def check_tables(settings: VelocitySettings) -> None:
+    """Raise InputError for a mistake in the layers or the horizons, before any work is done."""
+    if settings.layers is not None:
+        load_layers(settings.layers)
+    if settings.horizons is not None:
+        load_horizons(settings.horizons)
 
 
 def find_velocities(line: LinePlan, settings: PipelineSettings, executor: Executor) -> Velocities:
-    given = settings.velocity.layers is not None
-    model = (
-        LayerModel((soft_sediment_trend(),))
-        if settings.velocity.layers is None
-        else load_layers(settings.velocity.layers, line.survey.frame)
-    )
-    columns = []
-    for plan in line.stations:
-        layers = as_written(model.at(plan.xy_m))
-        unknown, measured = np.full(len(layers.base_m), np.nan), np.full(len(layers.base_m), given)
-        columns.append(
-            VelocityColumn(
-                plan.number, plan.xy_m, plan.distance_m, plan.water_depth_m, layers, unknown, unknown, unknown, measured
-            )
+    """The user's layers, or else those that the data give."""
+    if settings.velocity.layers is None:
+        profiles, notes, warnings = _analyse(line, settings, executor)
+    else:
+        model = load_layers(settings.velocity.layers, line.survey.frame)
+        profiles, notes, warnings = [_given(model.at(plan.xy_m)) for plan in line.stations], [], []
+    profiles = [as_written(profile) for profile in profiles]
+    columns = [
+        VelocityColumn(
+            plan.number, plan.xy_m, plan.distance_m, plan.water_depth_m, profile.layers, profile.std[1], profile.std[2],
+            profile.std[0], profile.source[0] != Source.TREND,
         )
-    assumed = (
-        "No layers were given, so moveout follows a trend for soft sediment. Set velocity.layers for sharper images."
-    )
-    labels = [Labels.all("given" if given else "trend", column.layers) for column in columns]
-    return Velocities(columns, [] if given else [assumed], [], labels)
+        for plan, profile in zip(line.stations, profiles, strict=True)
+    ]  # fmt: skip
+    return Velocities(columns, notes, warnings, profiles)
+
+
+def _given(layers: Layers) -> Profile:
+    values, count = np.stack([layers.base_m, layers.vp_m_s, layers.vs_m_s]), len(layers.base_m)
+    return Profile(values, np.full_like(values, np.nan), np.full((2, count), Source.GIVEN), np.zeros(count, int))
+
+
+def _analyse(
+    line: LinePlan, settings: PipelineSettings, executor: Executor
+) -> tuple[list[Profile], list[str], list[str]]:
+    distance_m = np.maximum.accumulate([plan.distance_m for plan in line.stations])
+    names, given_s = list[str](), np.zeros((len(distance_m), 0, 2))
+    if settings.velocity.horizons is not None:
+        xy_m = np.array([plan.xy_m for plan in line.stations])
+        names, given_s = load_horizons(settings.velocity.horizons).along(line.survey.frame, xy_m, distance_m)
+    chosen = _stations_to_analyse(settings.velocity.every, given_s)
+    batches = executor.map("Finding velocities", partial(_pick_stations, settings), [line.stations[i] for i in chosen])
+    found = dict(zip(chosen, (own for batch in batches for own in batch), strict=True))
+    picks = [found.get(index) for index in range(len(distance_m))]
+    # The matrices are small, so threads would only slow them.
+    with threadpool_limits(1):
+        layers = find_layers(picks, distance_m, line.water_velocity_m_s, given_s)
+    notes, warnings = describe(layers.profiles, picks)
+    numbers = [plan.number for plan in line.stations]
+    return layers.profiles, notes, warnings + horizon_warnings(names, given_s, layers.conflicts, numbers)
+
+
+def _stations_to_analyse(every: int, given_s: Array) -> list[int]:
+    """Every Nth, the last, and those at which one of the interpreter's horizons begins or ends."""
+    given = np.pad(np.isfinite(given_s[:, :, 0]), ((1, 1), (0, 0)))
+    ends = np.flatnonzero((given[1:-1] & ~(given[:-2] & given[2:])).any(axis=1))
+    return sorted({*range(0, len(given_s), every), len(given_s) - 1, *ends.tolist()})
+
+
+def _pick_stations(settings: PipelineSettings, plans: Sequence[StationPlan]) -> list[StationPicks | None]:
+    picks: list[StationPicks | None] = []
+    neighbour = None
+    for plan in plans:
+        try:
+            reflectivity = process_station(plan, settings, reach_m(plan.water_depth_m), PS_LENGTH_S).reflectivity
+        except UnusableStationError:
+            # Imaging meets the same fault, and reports it.
+            picks.append(None)
+            continue
+        picks.append(pick_station(reflectivity, neighbour))
+        # Without both sensors the pulse is not true, and would mislead the next station about Q.
+        neighbour = picks[-1] if plan.calibration is not None or plans[-1].calibration is None else neighbour
+    return picks

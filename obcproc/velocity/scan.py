@@ -1,0 +1,105 @@
+"""The search for coherent events: static flattening along every plausible curve and dip."""
+
+import numpy as np
+
+from obcproc.core.arrays import Array, kernel
+from obcproc.velocity.curves import angle_weight, expected_gain, trace_curve
+from obcproc.velocity.matched import MatchedGather
+
+USUAL_DIP_RAD = np.radians(4)
+_STEEPEST_RAD = np.radians(10)
+# Average velocities from the seafloor down, as ratios to the water's, and the Vp/Vs of the stiffest rock.
+_SLOWEST, _FASTEST, _LEAST_VP_VS = 0.8, 1.7, 1.7
+
+
+def curve_speed_m_s(gather: MatchedGather, delay_s: Array, gradient_m_s2: float) -> Array:
+    """The velocity that shapes a curve at far offsets, where the average Vp grows by this much a second."""
+    return np.asarray((0.95 if gather.converted else 1) * gather.water_m_s + gradient_m_s2 * delay_s)
+
+
+def scan(gather: MatchedGather, samples: Array, weights: Array, gradient_m_s2: float, dips: bool) -> Array:
+    """The curve that stacks best at each sample of zero-offset time.
+
+    The rows are the stack over its own noise, and the curve's curvature, speed and apex.
+    """
+    end_s = (gather.live.max() - gather.zero) * gather.interval_s
+    # Neighbouring curves differ by under half a period at the widest angle.
+    delays_s = [1e-4]
+    while delays_s[-1] < (min(0.6 * end_s, 1.3) if gather.converted else 1.2 * end_s):
+        delays_s.append(delays_s[-1] + 1.2 * float(gather.period_s[1:-1].mean()) * (0.7 + delays_s[-1]))
+    delay_s = np.array(delays_s)
+    speed_m_s = curve_speed_m_s(gather, delay_s, gradient_m_s2)
+    curvature = delay_s * speed_m_s**2
+    before, after = np.r_[0, curvature[:-1]], np.r_[curvature[1:], curvature[-1]]
+    if gather.converted:
+        path_m = delay_s * speed_m_s
+        first_s = np.r_[0, delay_s[:-1]] * _LEAST_VP_VS
+        # No mud is softer than this, at any depth.
+        last_s = 0.3 + 0.3 * np.sqrt(path_m)
+    else:
+        fastest_m_s = gather.water_m_s * np.minimum(1.35 + delay_s / 2, _FASTEST)
+        first_s, last_s = before / fastest_m_s**2, after / (_SLOWEST * gather.water_m_s) ** 2
+    spans = (np.stack([first_s, np.minimum(last_s, end_s)], axis=1) / gather.interval_s).astype(np.int64) + gather.zero
+    apex_step_m = 0.45 * gather.period_at(first_s) * speed_m_s
+    return _scan(
+        samples * weights, weights, gather.shots, gather.water_m, gather.water_m_s, gather.converted,
+        gather.interval_s, delay_s, speed_m_s, spans, apex_step_m, _STEEPEST_RAD if dips else 0.0,
+    )  # fmt: skip
+
+
+@kernel
+def _scan(
+    weighted: Array,
+    weights: Array,
+    shots: Array,
+    water_m: float,
+    water_m_s: float,
+    converted: bool,
+    interval_s: float,
+    delay_s: Array,
+    speed_m_s: Array,
+    spans: Array,
+    apex_step_m: Array,
+    steepest_rad: float,
+) -> Array:
+    count = weighted.shape[1]
+    best = np.zeros((4, count))
+    curve, gain = np.empty((3, len(weighted))), np.empty(len(weighted))
+    for index in range(len(delay_s)):
+        first, length = spans[index, 0], min(spans[index, 1], count) - spans[index, 0]
+        if length <= 0:
+            continue
+        path_m = delay_s[index] * speed_m_s[index]
+        steps = int(path_m * steepest_rad / apex_step_m[index] + 0.5)
+        stack, variance = np.empty(length, np.float32), np.full(length, 1e-20, np.float32)
+        scores = best[0, first : first + length]
+        for trial in range(2 * steps + 1):
+            apex_m = (trial + 1) // 2 * (1 if trial % 2 else -1) * apex_step_m[index]
+            trace_curve(shots, water_m, water_m_s, delay_s[index], speed_m_s[index], apex_m, curve)
+            expected_gain(shots, curve, water_m, water_m_s, path_m, converted, gain)
+            stack[:] = 0
+            for shot in range(len(weighted)):
+                factor = np.float32(gain[shot] * angle_weight(curve[1, shot] * speed_m_s[index], converted))
+                if factor != 0:
+                    start = first + int(np.floor(curve[0, shot] / interval_s + 0.5))
+                    _add(stack, weighted[shot], start, factor)
+                    # The noise varies too slowly for dip to matter.
+                    if trial == 0:
+                        _add(variance, weights[shot], start, factor**2)
+            penalty = (apex_m / (path_m * USUAL_DIP_RAD)) ** 2 + (3.0 if trial else 0.0)
+            for sample in range(length):
+                if stack[sample] ** 2 > (scores[sample] + penalty) * variance[sample]:
+                    scores[sample] = stack[sample] ** 2 / variance[sample] - penalty
+                    best[1, first + sample] = path_m * speed_m_s[index]
+                    best[2, first + sample], best[3, first + sample] = speed_m_s[index], apex_m
+    best[0] = np.sqrt(best[0])
+    return best
+
+
+@kernel
+def _add(total: Array, trace: Array, start: int, factor: np.float32) -> None:
+    begin, end = max(0, -start), min(len(total), len(trace) - start)
+    if end > begin:
+        target, source = total[begin:end], trace[start + begin : start + end]
+        for sample in range(end - begin):
+            target[sample] += factor * source[sample]

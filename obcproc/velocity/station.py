@@ -1,0 +1,117 @@
+"""From one station's horizons to its layers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.velocity.events import Horizons
+from obcproc.velocity.inversion import Solution, Ties, invert
+from obcproc.velocity.pairing import FREE, Pairing, pair
+from obcproc.velocity.profile import Profile, Source
+from obcproc.velocity.trend import log_trend
+
+PS_ONLY = 1_000_000_000
+"""Added to the number of a horizon that only P-SV shows."""
+_SOFT_TOP_M = 40.0
+# Beyond these relative errors, Vp and Vs owe more to the trend than to the data.
+_SETTLED = np.array([[0.035], [0.08]])
+# What no fit can show: dispersion within the band, and velocity that varies within a layer.
+_FLOOR = np.array([[0.0012], [0.002]])
+
+
+@dataclass(frozen=True)
+class StationFit:
+    """A station's chosen P-P horizons, the layers that they alone give, and its P-SV horizons."""
+
+    pp: Horizons
+    ps: Horizons
+    solution: Solution | None
+    water_m_s: float
+
+    @classmethod
+    def of(cls, pp: Horizons, ps: Horizons, water_m_s: float) -> "StationFit":
+        if not len(pp):
+            return cls(pp, ps, None, water_m_s)
+        span_s = np.diff(pp.time_s, prepend=0)
+        vp_m_s = water_m_s + 500 * (pp.time_s - span_s / 2)
+        thickness_m = vp_m_s * span_s / 2
+        start = np.stack([thickness_m, vp_m_s, np.exp(log_trend(np.cumsum(thickness_m))[1])])
+        ties = Ties(pp, np.zeros(len(pp), bool), np.arange(len(pp)), np.zeros(len(pp)))
+        return cls(pp, ps, invert(start, ties, water_m_s), water_m_s)
+
+    @property
+    def base_m(self) -> Array:
+        return np.zeros(0) if self.solution is None else self.solution.base_m
+
+    @property
+    def vp_m_s(self) -> Array:
+        """With one more value, for what lies below the last horizon."""
+        if self.solution is None:
+            return np.array([1.08 * self.water_m_s])
+        return np.append(self.solution.model[1], 1.08 * self.solution.model[1, -2:].mean())
+
+    def pair(self, allowed: Array) -> Pairing:
+        return pair(self.ps, self.pp, self.solution, float(self.vp_m_s[-1]), allowed)
+
+    def solve(self, pairing: Pairing) -> tuple[Profile, Array]:
+        """The layers down to the last horizon, and the misfit of each P-SV event's moveout."""
+        pp, ps = self.pp, self.ps
+        own, loose = self._place_free_events(pairing)
+        base_m = np.sort(np.r_[self.base_m, pairing.depth_m[own]])
+        misfit = np.zeros(len(ps))
+        if not len(base_m):
+            return Profile.empty(), misfit
+        used = (pairing.mate >= 0) | own | loose
+        pp_layer = np.searchsorted(base_m, self.base_m)
+        ps_layer = np.abs(pairing.depth_m[used, None] - base_m).argmin(axis=1)
+        off_m = np.abs(pairing.depth_m[used] - base_m[ps_layer])
+        ties = Ties(
+            Horizons(*np.column_stack([pp.table, ps.table[:, used]])),
+            np.arange(len(pp) + len(ps_layer)) >= len(pp),
+            np.r_[pp_layer, ps_layer],
+            np.r_[np.zeros(len(pp)), loose[used] * (off_m + 2 * pairing.depth_std_m[used])],
+        )
+        solution = invert(self._start(base_m, pairing.depth_m[used], ps.time_s[used]), ties, self.water_m_s)
+        misfit[used] = solution.misfit[len(pp) :]
+
+        horizon = np.zeros(len(base_m), int)
+        horizon[ps_layer[own[used]]] = ps.number[own] + PS_ONLY
+        horizon[pp_layer] = pp.number
+        relative = np.hypot(solution.relative_std[1:], _FLOOR)
+        picked = np.ones((2, len(base_m)), bool)
+        picked[:, ps_layer] = ps.picked[used] > 0
+        picked[0, pp_layer] = pp.picked > 0
+        source = np.where(relative > _SETTLED, Source.TREND, np.where(picked, Source.MEASURED, Source.INTERPOLATED))
+        std = np.vstack([np.hypot(solution.base_std_m, _FLOOR[0] * solution.base_m), relative * solution.model[1:]])
+        return Profile(np.vstack([solution.base_m, solution.model[1:]]), std, source, horizon), misfit
+
+    def _place_free_events(self, pairing: Pairing) -> tuple[Array, Array]:
+        """Mark the unpaired events that bound a layer of their own, and those too near another horizon to do so."""
+        ps, (own, loose) = self.ps, np.zeros((2, len(self.ps)), bool)
+        paired = np.isin(np.arange(len(self.pp)), pairing.mate)
+        for index in np.argsort(-ps.prominence, kind="stable"):
+            if pairing.mate[index] != FREE:
+                continue
+            depth_m, std_m = pairing.depth_m[index], pairing.depth_std_m[index]
+            near_pp = np.abs(self.base_m - depth_m) < np.where(paired, 0, 2.5 * std_m) + 0.03 * depth_m + 0.3
+            near_own = np.abs(pairing.depth_m[own] - depth_m) < 0.05 * depth_m + 0.3
+            # In the top beds, Vs changes too fast to pass over even a weak event.
+            strong = ps.prominence[index] > (0.25 if depth_m < _SOFT_TOP_M else 0.55)
+            own[index] = strong and not (near_pp.any() or near_own.any())
+            loose[index] = (near_pp & ~paired).any()
+        return own, loose
+
+    def _start(self, base_m: Array, ps_depth_m: Array, ps_time_s: Array) -> Array:
+        thickness_m = np.diff(base_m, prepend=0)
+        vp_m_s = self.vp_m_s[np.searchsorted(self.base_m, base_m - thickness_m / 2)]
+        edges_m = np.r_[0, base_m]
+        trend_s = np.r_[0, np.cumsum(thickness_m / np.exp(log_trend(base_m)[1]))]
+        # The trend's shear time is stretched to pass through each event's.
+        known = np.r_[0, np.interp(ps_depth_m, edges_m, trend_s)]
+        found_s = np.r_[0, ps_time_s - np.interp(ps_depth_m, edges_m, np.r_[0, np.cumsum(thickness_m / vp_m_s)])]
+        ratio = found_s[-1] / known[-1] if len(ps_time_s) else 1.0
+        s_time_s = np.interp(trend_s, known, found_s) + ratio * np.maximum(trend_s - known[-1], 0)
+        return np.stack(
+            [thickness_m, vp_m_s, np.clip(thickness_m / np.maximum(np.diff(s_time_s), 1e-9), 10, vp_m_s / 1.5)]
+        )
