@@ -87,8 +87,8 @@ def measure_orientation(
 def rotate(gather: ReducedGather, orientation: Orientation) -> ReducedGather:
     """Give Z the vertical motion, X the motion along the line of shots, and Y the motion across it.
 
-    X is the radial motion times the cosine of each shot's bearing, so it changes sign as the shots pass. What remains of
-    a tilt is taken out in calibration, once the geophones' responses are the same.
+    X is the radial motion times the cosine of each shot's bearing, so it changes sign as the shots pass. What remains
+    of a tilt is taken out in calibration, once the geophones' responses are the same.
     """
     traces = {
         name: sum(np.float32(share) * gather.traces[held] for held, share in shares.items() if share)

@@ -81,18 +81,16 @@ def find_distorted(gather: ReducedGather) -> Array:
     span = gather.axes.between(-paths.rise_s - paths.period_s / 2, paths.first_motion_end_s)
     order = np.argsort(paths.range_m)[: np.count_nonzero(paths.incidence_deg < _WIDEST_COMPARED_DEG)]
     distorted = np.zeros(len(paths.range_m), bool)
-    if len(order) < _ALIKE:
+    alike = min(_ALIKE, len(order))
+    if alike < 7:
         return distorted
+    groups = np.clip(np.arange(len(order)) - alike // 2, 0, len(order) - alike)
     for name, traces in gather.traces.items():
         if name in ("p", "z"):
-            pulses = traces[order, span] / (
-                np.linalg.norm(traces[order, span], axis=1, keepdims=True) + np.float32(1e-30)
-            )
-            groups = np.clip(np.arange(len(order)) - _ALIKE // 2, 0, len(order) - _ALIKE)
-            usual = np.sort(np.lib.stride_tricks.sliding_window_view(pulses, _ALIKE, axis=0), axis=2)[
-                groups, :, _ALIKE // 2
-            ]
-            unlike = 1 - np.abs((pulses * usual).sum(axis=1)) / (np.linalg.norm(usual, axis=1) + 1e-30)
+            pulses = traces[order, span]
+            pulses /= np.linalg.norm(pulses, axis=1, keepdims=True) + np.float32(1e-30)
+            usual = np.sort(np.lib.stride_tricks.sliding_window_view(pulses, alike, axis=0))[groups, :, alike // 2]
+            unlike = 1 - (pulses * usual).sum(axis=1) / (np.linalg.norm(usual, axis=1) + 1e-30)
             distorted[order] |= unlike > 0.12 + 10 * np.sort(unlike)[len(order) // 4]
     return distorted
 

@@ -64,10 +64,12 @@ def _local_lines(xy_m: Array, chord_m: Array) -> tuple[Array, Array]:
     """A point and a direction for each station, from a straight line fitted to it and its neighbours."""
     steps = np.arange(-6, 7)
     rows = np.arange(len(xy_m))[:, None] + steps
-    weight = np.exp(-0.5 * (steps / 2.5) ** 2) * ((rows >= 0) & (rows < len(xy_m)))
-    weight /= weight.sum(axis=1, keepdims=True)
+    inside = (rows >= 0) & (rows < len(xy_m))
     rows = rows.clip(0, len(xy_m) - 1)
     along_m, points_m = chord_m[rows] - chord_m[:, None], xy_m[rows] - xy_m[:, None]
+    # The long tails give a lone station its direction, from stations across a gap.
+    weight = inside / (1 + (along_m / (3 * np.median(np.diff(chord_m)) + 1e-3)) ** 2) ** 3
+    weight /= weight.sum(axis=1, keepdims=True)
     mean_along_m, mean_m = (weight * along_m).sum(axis=1, keepdims=True), (weight[..., None] * points_m).sum(axis=1)
     lever = weight * (along_m - mean_along_m)
     slope = (lever[..., None] * points_m).sum(axis=1) / ((lever * along_m).sum(axis=1, keepdims=True) + 1e-12)

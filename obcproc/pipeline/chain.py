@@ -13,6 +13,7 @@ from obcproc.wavefield.crosstalk import remove_shear_leak
 from obcproc.wavefield.deconvolution import Reflectivity, deconvolve
 from obcproc.wavefield.multiples import remove_multiples
 from obcproc.wavefield.one_sensor import separate_with_one_sensor
+from obcproc.wavefield.quiet_band import keep_quiet_band
 from obcproc.wavefield.separation import Wavefields, separate
 
 
@@ -45,4 +46,4 @@ def process_station(plan: StationPlan, settings: PipelineSettings, reach_m: floa
         reflectivity = remove_multiples(reflectivity)
     if settings.deconvolution.remove_shear_leak and "z" in gather.traces:
         reflectivity, leak = remove_shear_leak(reflectivity)
-    return Stages(gather, waves, reflectivity, leak)
+    return Stages(gather, waves, keep_quiet_band(reflectivity), leak)

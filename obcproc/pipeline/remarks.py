@@ -62,6 +62,6 @@ def _where(marks: Iterable[bool]) -> str:
     each = list(marks)
     if not any(each):
         return ""
-    return (
-        f"{sum(each)} of {len(each)} stations" if not all(each) else "every station" if len(each) > 1 else "the station"
-    )
+    if not all(each):
+        return f"{sum(each)} of {len(each)} stations"
+    return "every station" if len(each) > 1 else "the station"

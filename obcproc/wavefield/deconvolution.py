@@ -28,15 +28,12 @@ class Reflectivity:
     """Motion along the line, so that it changes sign as the shots pass."""
     bands: Array
     """Shaped (3, shots, bands), from 0 Hz to Nyquist: the zero-phase pulse, and the noise power of P-P and of P-SV."""
+    pulse_height: float = 1.0
+    """What a reflection coefficient of 1 reads, now that the band is limited."""
     noise_correlation: float = 0.0
     """Between the noise of P-P and that of `multiples`: negative where the geophone is noisier than the hydrophone."""
     multiples: Array | None = None
     """What comes down after the direct arrival, deconvolved likewise. None once it has been dealt with."""
-
-    @property
-    def pulse_height(self) -> float:
-        """What a reflection coefficient of 1 reads, now that the band is limited."""
-        return float(np.median(self.bands[0].mean(axis=1)))
 
     def pulse(self, hertz: Array) -> Array:
         """The spectrum that a reflection coefficient of 1 has on each trace."""
@@ -68,7 +65,8 @@ def deconvolve(waves: Wavefields, damping: float = DAMPING) -> Reflectivity:
     window = source_window(axes)
     source = spectra(waves.down * window, length)
     noise = noise_power(waves.up, axes, hertz)
-    inverse, pulse = damped_inverse(source, noise * (window**2).sum(axis=1, keepdims=True), damping)
+    source_noise = noise * (window**2).sum(axis=1, keepdims=True)
+    inverse, pulse = damped_inverse(source, source_noise, damping)
 
     def divided(traces: Array) -> Array:
         # The source's delay cancels in the ratio, which leaves time zero at the first sample.
@@ -86,6 +84,7 @@ def deconvolve(waves: Wavefields, damping: float = DAMPING) -> Reflectivity:
         pp=divided(waves.up * after),
         ps=None if waves.sv is None else divided(waves.sv * after),
         bands=np.add.reduceat(np.stack([pulse, noise * gain, sv_noise * gain]), edges[:-1], axis=2) / np.diff(edges),
+        pulse_height=_pulse_height(source, source_noise, damping),
         noise_correlation=float((pressure_noise * gain).sum() / (2 * (noise * gain).sum() + 1e-30) - 1),
         multiples=divided(waves.down * (1 - window) * (axes.time_s > 0)),
     )
@@ -104,3 +103,9 @@ def damped_inverse(source: Array, noise: Array, damping: float) -> tuple[Array, 
     power = source.real**2 + source.imag**2
     damped = power + np.float32(damping**2) * power.max(axis=1, keepdims=True) + noise + np.float32(1e-30)
     return source.conj() / damped, power / damped
+
+
+def _pulse_height(source: Array, noise: Array, damping: float) -> float:
+    """The share of the spectrum that the source fills. Noise must not change it, or it would scale the image."""
+    power = np.maximum((source.real**2 + source.imag**2 - noise).mean(axis=0, dtype=float), 0)
+    return float(np.mean(power / (power + max(damping, 0.02) ** 2 * power.max() + 1e-300)))

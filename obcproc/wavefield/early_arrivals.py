@@ -7,13 +7,13 @@ import scipy.ndimage
 
 from obcproc.core.arrays import Array
 from obcproc.core.gather import Gather
-from obcproc.core.signal import analytic, cut, fast_length, ramp, spectra
+from obcproc.core.signal import cut, fast_length, ramp, spectra
 from obcproc.core.water import WaterPaths
 from obcproc.wavefield.filters import Coherence, Evidence
 
 _GROUP = 5
 _MOST_GROUPS = 6
-_NEAREST_IN_DEPTHS = 5.5
+_NEAREST_IN_DEPTHS = 6.0
 # Apparent velocities from just above the water's to that of hard rock.
 _SINES = np.linspace(0.25, 0.88, 40)
 
@@ -27,7 +27,7 @@ class EarlyArrivals:
 
 
 def early_shots(paths: WaterPaths) -> Array:
-    """The shots worth reading: a few runs of neighbours, far enough out to have early arrivals."""
+    """The farthest few runs of neighbours, if they are far enough out to have early arrivals."""
     far = paths.range_m > _NEAREST_IN_DEPTHS * paths.depth_m
     groups = [
         side[first : first + _GROUP]
@@ -36,8 +36,8 @@ def early_shots(paths: WaterPaths) -> Array:
     ]
     if not groups:
         return np.zeros(0, int)
-    chosen = np.unique(np.linspace(0, len(groups) - 1, _MOST_GROUPS).round().astype(int))
-    return np.sort(np.concatenate([groups[index] for index in chosen]))
+    groups.sort(key=lambda group: -paths.range_m[group].mean())
+    return np.sort(np.concatenate(groups[:_MOST_GROUPS]))
 
 
 def measure_early_arrivals(gather: Gather, paths: WaterPaths) -> EarlyArrivals | None:
@@ -78,8 +78,10 @@ def _windows(pressure: Array, vertical: Array, gather: Gather, paths: WaterPaths
     if earliest < 4 * period or last - earliest < 12 * period:
         return None
     middle = _GROUP // 2
-    level = scipy.ndimage.uniform_filter1d(np.abs(analytic(np.diff(pressure[middle, :last]))), 2 * period)
-    loud = np.flatnonzero(level[earliest:] > 4 * np.median(level[:earliest]) + 0.02 * level.max())
+    # Early arrivals have come a long way through the sediment, and are two or three times lower in frequency.
+    short, long = (scipy.ndimage.gaussian_filter1d(pressure[middle, :last], width * period) for width in (0.15, 0.6))
+    level = scipy.ndimage.uniform_filter1d(np.abs(short - long), 4 * period)
+    loud = np.flatnonzero(level[earliest:] > 3 * np.median(level[:earliest]) + 0.02 * level.max())
     if not len(loud) or last - earliest - loud[0] < 8 * period:
         return None
     start = earliest + loud[0] - 4 * period

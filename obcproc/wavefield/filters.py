@@ -68,9 +68,9 @@ class Coherence:
     hertz: Array
     values: Array
 
-    def band_hz(self, above: float = 0.9) -> tuple[float, float]:
+    def band_hz(self, above: float = 0.8) -> tuple[float, float]:
         """The lowest and highest frequency at which the filter holds."""
-        smooth = np.convolve(self.values > above, np.ones(3), "same") == 3
+        smooth = np.convolve(self.values, np.ones(3) / 3, "same") > above
         return (float(self.hertz[smooth][0]), float(self.hertz[smooth][-1])) if smooth.any() else (np.nan, np.nan)
 
 

@@ -48,7 +48,7 @@ class ImagingSettings(Settings):
 class OutputSettings(Settings):
     folder: YamlPath = Field(Path("out"), validate_default=True)
     datum: Literal["seafloor", "sea_level"] = "seafloor"
-    """What is at time zero in the time images."""
+    """What is at time and depth zero in the SEG-Y files. Tables always give depths below the seafloor."""
 
 
 class PipelineSettings(Settings):

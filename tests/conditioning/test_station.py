@@ -1,0 +1,71 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from support.chain import FIRM_LAYERS
+from support.lines import tiny_line
+
+from obcproc.conditioning.position import ALONG, DEPTH, VELOCITY
+from obcproc.conditioning.station import check_station
+from obcproc.core.errors import UnusableStationError
+
+EARTHS = {"soft": {}, "firm": {"layers": FIRM_LAYERS}, "side": {"shots": {"side_m": 90}}}
+
+
+@pytest.mark.parametrize("earth", EARTHS)
+def test_depth_and_water_velocity_come_from_the_data_alone(earth):
+    gather = tiny_line(**EARTHS[earth]).gathers[0]
+    check, _ = check_station(replace(gather, geometry=replace(gather.geometry, water_depth_m=np.nan)))
+    assert check.fit.value[[ALONG, DEPTH, VELOCITY]] == pytest.approx([0, 450, 1492], abs=2)
+    assert not check.findings
+    assert abs(check.orientation.turn_deg) < 2
+    assert check.orientation.tilt_deg < 3.5
+
+
+@pytest.mark.parametrize("earth", EARTHS)
+@pytest.mark.parametrize("pair", [pair for pair in combinations("pzxy", 2) if pair != ("x", "y")], ids="".join)
+def test_any_swap_is_undone(earth, pair):
+    gather = tiny_line(**EARTHS[earth]).gathers[0]
+    first, second = pair
+    check, reduced = check_station(replace(gather, **{first: getattr(gather, second), second: getattr(gather, first)}))
+    assert [finding.words for finding in check.findings] == [f"{first} and {second} swapped"]
+    for name, expected in check_station(gather)[1].traces.items():
+        if name != "y":
+            assert np.linalg.norm(reduced.traces[name] - expected) < 0.03 * np.linalg.norm(expected)
+
+
+@pytest.mark.parametrize("earth", EARTHS)
+@pytest.mark.parametrize(("name", "left"), [("p", "zx"), ("z", "px"), ("x", "pz")])
+def test_a_channel_of_noise_is_found_and_the_rest_are_used(earth, name, left):
+    check, reduced = check_station(tiny_line(**EARTHS[earth], spoil={1: {"noise_only": [name]}}).gathers[0])
+    assert len(check.findings) == 1
+    assert set(reduced.traces) - {"y"} == set(left)
+
+
+@pytest.mark.parametrize("turn_deg", [20, 45, 70])
+def test_ground_noise_gives_the_heading_despite_unequal_gains(turn_deg):
+    gather = tiny_line(record={"noise": 0.004}).gathers[0]
+    cos, sin = np.cos(np.radians(turn_deg), dtype="f4"), np.sin(np.radians(turn_deg), dtype="f4")
+    turned = replace(gather, x=cos * gather.x - sin * gather.y, y=1.4 * (sin * gather.x + cos * gather.y))
+    assert check_station(turned)[0].orientation.turn_deg == pytest.approx(turn_deg, abs=3)
+
+
+@pytest.mark.parametrize("toward_deg", [0, 90, 180])
+def test_tilt_is_measured_in_any_direction(toward_deg):
+    gather = tiny_line(spoil={1: {"tilt_deg": 10, "tilt_toward_deg": toward_deg}}).gathers[0]
+    assert check_station(gather)[0].orientation.tilt_deg == pytest.approx(10, abs=3)
+
+
+def test_horizontals_that_were_turned_towards_each_shot_without_a_word_are_recognised():
+    gather = tiny_line().gathers[0]
+    check, expected = check_station(gather)
+    ahead = np.sign(gather.geometry.to_source_m @ check.picks.inline).astype("f4")[:, None]
+    check, reduced = check_station(replace(gather, x=gather.x * ahead))
+    assert check.orientation.radial
+    assert np.linalg.norm(reduced.traces["x"] - expected.traces["x"]) < 0.03 * np.linalg.norm(expected.traces["x"])
+
+
+def test_noise_on_every_channel_is_no_station():
+    with pytest.raises(UnusableStationError, match="no channel shows a direct arrival"):
+        check_station(tiny_line(spoil={1: {"noise_only": ["p", "z", "x", "y"]}}).gathers[0])

@@ -1,0 +1,54 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from support.lines import tiny_line
+
+import obcproc
+
+
+def command(*words, folder):
+    return subprocess.run(
+        [sys.executable, "-m", "obcproc", *words], cwd=folder, capture_output=True, text=True, check=False
+    )
+
+
+def test_from_files_to_images_in_three_commands(tmp_path):
+    tiny_line().write(tmp_path).unlink()
+    assert json.loads(command("inspect", "line.sgy", "--json", folder=tmp_path).stdout)["stations"] == 5
+    assert command("init", "line.sgy", folder=tmp_path).returncode == 0
+    done = command("run", "pipeline.yaml", "--workers", "1", folder=tmp_path)
+    assert done.returncode == 0
+    assert "5 stations: 5 ok" in done.stdout
+    assert {"pp.sgy", "ps.sgy", "stations.csv", "run.yaml", "images.png"} <= {
+        path.name for path in (tmp_path / "out").iterdir()
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("input:\n  files: [line.sgy]\nimaging:\n  max_strech: 0.2\n", ["line 4", "max_strech", "max_stretch"]),
+        ("input:\n  files: [absent.sgy]\n", ["absent.sgy"]),
+        ("input:\n  files: [pipeline.yaml]\n", ["pipeline.yaml", "SEG-Y"]),
+    ],
+)
+def test_a_mistake_gets_one_message_and_status_2_before_any_work(text, words, tmp_path):
+    (tmp_path / "pipeline.yaml").write_text(text)
+    done = command("run", "pipeline.yaml", folder=tmp_path)
+    assert done.returncode == 2
+    assert all(word in done.stderr for word in words)
+    assert "Traceback" not in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys, obcproc.cli; print({'numpy', 'numba', 'pydantic', 'dask', 'matplotlib'} & set(sys.modules))"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "set()\n"
+    )
+
+
+def test_every_public_name_can_be_imported():
+    assert [getattr(obcproc, name).__name__ for name in obcproc.__all__] == obcproc.__all__
