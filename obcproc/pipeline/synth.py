@@ -15,13 +15,14 @@ from obcproc.io.atomic import staged_folder
 from obcproc.io.segy.write_gathers import write_gathers
 from obcproc.io.tables import write_table
 from obcproc.modeling.airgun import AirGun
-from obcproc.modeling.earth import Earth, Fault, Unit
+from obcproc.modeling.earth import Earth, Fault
 from obcproc.modeling.layout import Track, lay_out
 from obcproc.modeling.line import Line, Recording
 from obcproc.modeling.spoiling import Spoiling
 from obcproc.modeling.truth import true_layers, truth_arrays
 from obcproc.pipeline.settings.load import load_settings
 from obcproc.pipeline.settings.synth import SynthSettings
+from obcproc.pipeline.synth_layers import units_of
 
 _FILES = ("truth.npz", "line.sgy", "layers.csv", "faults.csv", "pipeline.yaml")
 _PIPELINE = "input:\n  files: [line.sgy]\nvelocity:\n  layers: layers.csv\noutput:\n  folder: out\n"
@@ -42,15 +43,19 @@ def synthesize(model_yaml: Path, folder: Path, progress: Callable[[int, int], No
     `progress` is told the number of stations done and their total. An earlier line in the folder is replaced, but
     never a file that came from elsewhere or has been edited.
     """
-    line = build_line(load_settings(model_yaml, SynthSettings))
+    settings = load_settings(model_yaml, SynthSettings)
+    try:
+        line = build_line(settings)
+    except ValueError as error:
+        raise InputError(f"{model_yaml}: {error}") from None
     _check_line(line, model_yaml)
-    return write_line(line, Path(folder), progress)
+    return write_line(line, Path(folder), progress, _pipeline(settings))
 
 
 def build_line(settings: SynthSettings) -> Line:
     """The line that the settings describe. Nothing is modelled until its gathers are asked for."""
     water, stations, shots = settings.water, settings.stations, settings.shots
-    units = tuple(Unit(**dict(layer)) for layer in settings.layers)
+    units = units_of(settings)
     faults = tuple(Fault(**dict(fault)) for fault in settings.faults)
     layout = lay_out(
         Track(stations.origin_m, stations.azimuth_deg),
@@ -75,7 +80,9 @@ def build_line(settings: SynthSettings) -> Line:
     )
 
 
-def write_line(line: Line, folder: Path, progress: Callable[[int, int], None] | None = None) -> Path:
+def write_line(
+    line: Line, folder: Path, progress: Callable[[int, int], None] | None = None, pipeline: str = _PIPELINE
+) -> Path:
     """Model a line into a folder, and return the path of its pipeline file."""
     report = progress or (lambda done, total: None)
     shots = [line.shots(station) for station in range(line.station_count)]
@@ -91,10 +98,20 @@ def write_line(line: Line, folder: Path, progress: Callable[[int, int], None] | 
         write_gathers(staging / "line.sgy", stations(), len(COMPONENTS) * sum(map(len, shots)), _description(line))
         _write_layers(staging / "layers.csv", true_layers(line))
         _write_faults(staging / "faults.csv", line)
-        (staging / "pipeline.yaml").write_text(_PIPELINE, encoding="utf-8")
+        (staging / "pipeline.yaml").write_text(pipeline, encoding="utf-8")
         checksums = np.array([_checksum(path) for path in sorted(staging.iterdir())])
         np.savez_compressed(staging / "truth.npz", checksums=checksums, **truth_arrays(line))  # type: ignore[arg-type]
     return folder / "pipeline.yaml"
+
+
+def _pipeline(settings: SynthSettings) -> str:
+    """Where the layers come from rock physics, the pipeline is to find them, and the hydrate, from the data."""
+    if settings.sediment is None:
+        return _PIPELINE
+    site = "".join(f"  {key}: {value:g}\n" for key, value in settings.sediment)
+    return _PIPELINE.replace(
+        "velocity:\n  layers: layers.csv\n", f"# velocity: {{layers: layers.csv}}\nhydrate:\n{site}"
+    )
 
 
 def _check_line(line: Line, model_yaml: Path) -> None:

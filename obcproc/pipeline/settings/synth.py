@@ -67,15 +67,30 @@ class WaterSettings(Settings):
     """The water's density."""
 
 
+class SiteSettings(Settings):
+    seafloor_temperature_c: float = Field(ge=-3, le=35)
+    """The temperature of the bottom water."""
+    gradient_c_per_km: float = Field(ge=1, le=100)
+    """The geothermal gradient."""
+    salinity_ppm: float = Field(default=45000, ge=100, le=320000)
+    """Of the pore water."""
+    clay_fraction: float = Field(default=0.95, ge=0, le=1)
+    """The clay share of the grains."""
+
+
 class LayerSettings(Settings):
     base_m: _Depth
     """The depth of the base below the seafloor. The last layer continues below its base."""
-    vp_m_s: _Property
-    """P velocity at 40 Hz."""
-    vs_m_s: _Property
+    vp_m_s: _Property | None = None
+    """P velocity at 40 Hz. Like the next two, it comes from the rock physics of `sediment` if it is left out."""
+    vs_m_s: _Property | None = None
     """S velocity at 40 Hz."""
-    density_kg_m3: _Property
+    density_kg_m3: _Property | None = None
     """Bulk density."""
+    hydrate_saturation: _Share = 0.0
+    """For the rock physics: the share of the pores that holds load-bearing hydrate."""
+    gas_saturation: _Share = 0.0
+    """For the rock physics: the share of the pores that holds free methane."""
     qp: float = Field(default=200.0, ge=2)
     """The quality factor of P waves."""
     qs: float = Field(default=150.0, ge=2)
@@ -87,6 +102,12 @@ class LayerSettings(Settings):
 
     @model_validator(mode="after")
     def _is_a_solid(self) -> Self:
+        if self.hydrate_saturation and self.gas_saturation:
+            raise ValueError("give hydrate_saturation or gas_saturation, not both")
+        if (self.hydrate_saturation or self.gas_saturation) and self.vp_m_s is not None:
+            raise ValueError("a saturation sets the velocities, so leave out vp_m_s")
+        if self.vp_m_s is None or self.vs_m_s is None or self.density_kg_m3 is None:
+            return self
         places_m = [0.0, *(at for value in (self.vp_m_s, self.vs_m_s) if isinstance(value, dict) for at in value)]
         for at_m in places_m:
             for vp, vs in zip(top_and_base(self.vp_m_s, at_m), top_and_base(self.vs_m_s, at_m), strict=True):
@@ -218,6 +239,8 @@ class SynthSettings(Settings):
     """The water."""
     layers: tuple[LayerSettings, ...] = Field(min_length=1)
     """The layers, from the seafloor down."""
+    sediment: SiteSettings | None = None
+    """Normally compacted sediment, for the layers that leave out a velocity or the density."""
     faults: tuple[FaultSettings, ...] = ()
     """Faults that cut the layers."""
     stations: StationSettings = StationSettings()
@@ -251,5 +274,7 @@ class SynthSettings(Settings):
                     f"layer {number} has no thickness anywhere: base_m is a depth below the seafloor, "
                     f"and must exceed the {above_m:g} m of the layer above"
                 )
+            if self.sediment is None and None in (layer.vp_m_s, layer.vs_m_s, layer.density_kg_m3):
+                raise ValueError(f"layer {number} needs vp_m_s, vs_m_s and density_kg_m3, or else give `sediment`")
             above_m = max(above_m, min(_listed(layer.base_m)))
         return self
