@@ -1,6 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
 
 import json
+import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -59,8 +60,12 @@ def run(
     """Run a pipeline: SEG-Y gathers in, images out."""
     from obcproc.pipeline.run import run as run_pipeline
 
-    with _progress_bars() as progress:
-        result = run_pipeline(pipeline, workers=workers, scheduler=scheduler, progress=progress)
+    try:
+        with _progress_bars() as progress, _announcements():
+            result = run_pipeline(pipeline, workers=workers, scheduler=scheduler, progress=progress)
+    except KeyboardInterrupt:
+        print("Stopped. The work so far is kept, and the same command goes on from there.", file=sys.stderr)
+        raise typer.Exit(130) from None
     _say([*result.notes, f"The results are in {result.folder}"], result.warnings)
 
 
@@ -117,6 +122,18 @@ def _say(notes: Iterable[str], warnings: Iterable[str]) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
     for note in notes:
         print(note)
+
+
+@contextmanager
+def _announcements() -> Iterator[None]:
+    """Print what cannot wait for the end of a run, such as the dashboard's address."""
+    logger, handler = logging.getLogger("obcproc"), logging.StreamHandler(sys.stderr)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 @contextmanager

@@ -9,11 +9,17 @@ Array: TypeAlias = NDArray[Any]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# NaN keeps its meaning: only the flags that reorder arithmetic are on.
+_FAST_MATH = ("contract", "reassoc", "arcp", "nsz")
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
 
 def kernel(function: _Function) -> _Function:
     """Compile a loop. It is serial and releases the GIL, so that Dask alone owns the cores."""
     import numba  # slow to import, and commands that only read headers never need it
 
-    # NaN keeps its meaning: only the flags that reorder arithmetic are on.
-    flags = {"contract", "reassoc", "arcp", "nsz"}
-    return cast(_Function, numba.njit(cache=True, nogil=True, fastmath=flags, error_model="numpy")(function))
+    from obcproc.core.kernel_cache import KernelCache
+
+    compiled = numba.njit(fastmath=set(_FAST_MATH), **_OPTIONS)(function)
+    compiled._cache = KernelCache(function, repr((_FAST_MATH, _OPTIONS)))
+    return cast(_Function, compiled)

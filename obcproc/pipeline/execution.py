@@ -1,93 +1,180 @@
-"""Running the passes on Dask."""
+"""Running the passes a few stations at a time, and keeping what they return."""
 
-import logging
-import sys
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+import hashlib
+import pickle
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, TypeVar
+from itertools import islice
+from pathlib import Path
+from typing import Any, Self, TypeVar
 
-from obcproc.core.errors import InputError
+import cloudpickle
+
+from obcproc.pipeline.cluster.start import choose_workers
+from obcproc.pipeline.cluster.workers import Workers
+from obcproc.pipeline.settings.cluster import ClusterSettings
+from obcproc.pipeline.stamps import FileStamp, check_unchanged, code_stamp, file_stamp, fingerprint
+from obcproc.pipeline.store import Store
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Carried = TypeVar("Carried")
+Output = TypeVar("Output")
 Progress = Callable[[str, int, int], None]
 """Called with a pass's name, the stations done and their total."""
 
 # Fixed, so that sums are made in the same order, and give the same samples, however many workers there are.
 STATIONS_A_TASK = 8
-# With fewer stations than this, starting processes takes longer than they save.
-_WORTH_PROCESSES = 100
 
 
 @dataclass(frozen=True)
 class Executor:
-    """Hands out tasks of a few stations each."""
+    """Hands out tasks of a few stations each.
 
-    client: Any
+    A result is kept under the code's version, the input files, the task with all that is bound into it, and its items.
+    So a task must depend on nothing else, and binding less into it lets its results serve more runs.
+    """
+
+    workers: Workers
     progress: Progress
+    store: Store | None = None
+    code: object = None
+    files: Sequence[FileStamp] = ()
+    reused: Counter[str] = field(default_factory=Counter)
+    """For each pass, how many stations were taken from the store."""
+
+    def reading(self, paths: Iterable[Path]) -> Self:
+        """For tasks that read only these of the files, so that a change in another does not repeat them."""
+        wanted = set(map(str, paths))
+        return replace(self, files=[file for file in self.files if file.path in wanted])
 
     def map(self, name: str, task: Callable[[Sequence[Item]], Result], items: Sequence[Item]) -> Iterator[Result]:
         """Call `task` on runs of consecutive items, and yield the results in order, holding only a few at a time."""
-        batches = [items[first : first + STATIONS_A_TASK] for first in range(0, len(items), STATIONS_A_TASK)]
-        ahead = 3 * max(sum(self.client.nthreads().values()), 1)
-        waiting: deque[Any] = deque()
+        submit, base = partial(self.workers.submit, name, cloudpickle.dumps(task)), self._fingerprint(task)
+
+        def started() -> Iterator[tuple[bytes, bytes, Callable[[], bytes] | None]]:
+            for batch in _batches(items):
+                key = _key(base, batch)
+                yield key, batch, None if self.store is not None and self.store.has(key) else submit(batch)
+
         self.progress(name, 0, len(items))
-        for index in range(len(batches)):
-            while len(waiting) < ahead and index + len(waiting) < len(batches):
-                # Bound into one object, so that Dask does not search the stations for tasks of its own.
-                call = partial(_on_one_thread, task, batches[index + len(waiting)])
-                waiting.append(self.client.submit(call, pure=False, priority=-index - len(waiting)))
-            yield waiting.popleft().result()
-            self.progress(name, min((index + 1) * STATIONS_A_TASK, len(items)), len(items))
+        for index, (key, batch, result) in enumerate(self._ahead(started())):
+            kept = self._read(key) if result is None else None
+            # New results also pass through their pickle, so that what follows cannot tell them from kept ones.
+            yield pickle.loads(kept or self._write(key, (result or submit(batch))()))
+            self._count(name, index, len(items), reused=kept is not None)
 
+    def fold(
+        self,
+        name: str,
+        task: Callable[[Sequence[Item]], Result],
+        items: Sequence[Item],
+        join: Callable[[int, Carried | None, Result], tuple[Carried, Output]],
+    ) -> Iterator[Output]:
+        """As `map`, for results that overlap and so are too large to keep.
 
-@contextmanager
-def start(workers: int | None, scheduler: str | None, station_count: int, progress: Progress) -> Iterator[Executor]:
-    """Connect to a running scheduler, or start a local cluster that listens on loopback only."""
-    from dask.system import CPU_COUNT
-    from distributed import Client, LocalCluster
-
-    with ExitStack() as stack:
-        if scheduler is None:
-            count = workers or (CPU_COUNT if station_count >= _WORTH_PROCESSES else 1)
-            stack.enter_context(_main_hidden())
-            address = stack.enter_context(
-                LocalCluster(
-                    n_workers=count, threads_per_worker=1, processes=count > 1, host="127.0.0.1", protocol="tcp://",
-                    dashboard_address=None, memory_limit=0, silence_logs=logging.CRITICAL,
-                    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                )
-            )  # fmt: skip
+        `join` takes a result's index, what it carried over from the one before, and the result. It returns what to
+        carry on, and an output. Only the outputs are yielded and kept, with the last thing carried.
+        """
+        submit = partial(self.workers.submit, name, cloudpickle.dumps(task))
+        first = last = self._fingerprint(task, join)
+        done = 0
+        self.progress(name, 0, len(items))
+        for key, _ in _chained(first, _batches(items)):
+            if (kept := self._read(key)) is None:
+                break
+            yield pickle.loads(kept)
+            self._count(name, done, len(items), reused=True)
+            last, done = key, done + 1
         else:
-            address = scheduler
-        try:
-            client = stack.enter_context(Client(address, timeout=10, set_as_default=False))
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"{scheduler}: no Dask scheduler answers there. Start one with `dask scheduler`, and give the address "
-                "that it prints, such as tcp://127.0.0.1:8786."
-            ) from error
-        yield Executor(client, progress)
+            return
+        carried, skipped = None, 0
+        if (kept := self._read(_key(last, b"carried"))) is not None:
+            carried, skipped = pickle.loads(kept), done
+        else:
+            last = first
+            self.reused[name] -= done * STATIONS_A_TASK
+        started = ((key, submit(batch)) for key, batch in _chained(last, _batches(items[skipped * STATIONS_A_TASK :])))
+        for index, (key, result) in enumerate(self._ahead(started), skipped):
+            carried, output = join(index, carried, pickle.loads(result()))
+            if self.store is not None:
+                # In this order, a run that dies at any point finds what was carried out of its last output.
+                if (index + 1) * STATIONS_A_TASK < len(items):
+                    self.store.write(_key(key, b"carried"), _dumps(carried))
+                self.store.write(key, _dumps(output))
+                self.store.remove(_key(last, b"carried"))
+            last = key
+            if index >= done:
+                yield output
+                self._count(name, index, len(items), reused=False)
 
+    def summary(self) -> list[str]:
+        reused = [f"{name.lower()} ({count:,})" for name, count in self.reused.items() if count]
+        return [f"Stations taken from an earlier run: {', '.join(reused)}."] if reused else []
 
-def _on_one_thread(task: Callable[[Sequence[Item]], Result], items: Sequence[Item]) -> Result:
-    """Linear algebra would start threads of its own, which only fight Dask's."""
-    from threadpoolctl import threadpool_limits
+    def _fingerprint(self, *functions: object) -> bytes:
+        return fingerprint(repr((self.code, self.files)), *functions)
 
-    with threadpool_limits(1):
-        return task(items)
+    def _ahead(self, started: Iterator[Item]) -> Iterator[Item]:
+        """Draw on `started` early enough to keep the workers busy."""
+        waiting: deque[Item] = deque(islice(started, 1))
+        while waiting:
+            waiting.extend(islice(started, max(self.workers.appetite - len(waiting), 0)))
+            yield waiting.popleft()
+            waiting.extend(islice(started, 1 - bool(waiting)))
+
+    def _read(self, key: bytes) -> bytes | None:
+        return None if self.store is None else self.store.read(key)
+
+    def _write(self, key: bytes, data: bytes) -> bytes:
+        if self.store is not None:
+            self.store.write(key, data)
+        return data
+
+    def _count(self, name: str, index: int, total: int, *, reused: bool) -> None:
+        done = min((index + 1) * STATIONS_A_TASK, total)
+        self.reused[name] += reused * (done - index * STATIONS_A_TASK)
+        self.progress(name, done, total)
 
 
 @contextmanager
-def _main_hidden() -> Iterator[None]:
-    """A new process first runs the user's script again, unless it cannot tell which that is. No task needs it."""
-    main = sys.modules["__main__"].__dict__
-    hidden: dict[str, Any] = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
-    main["__spec__"] = None
-    try:
-        yield
-    finally:
-        main.update(hidden)
+def start(
+    workers: int | None,
+    scheduler: str | None,
+    station_count: int,
+    progress: Progress | None,
+    *,
+    cluster: ClusterSettings | None = None,
+    inputs: Iterable[Path] = (),
+    store: Store | None = None,
+) -> Iterator[Executor]:
+    """Connect to `scheduler`, or start a cluster when the first task needs one. Tasks may read `inputs`."""
+    files = [file_stamp(path) for path in dict.fromkeys(inputs)]
+    with ExitStack() as stack:
+        chosen = choose_workers(stack, workers, scheduler, cluster, station_count, files)
+        yield Executor(chosen, progress or (lambda *_: None), store, store and code_stamp(), files)
+    check_unchanged(files)
+
+
+def _batches(items: Sequence[Any]) -> Iterator[bytes]:
+    """Pickled once, both for the key and for the worker."""
+    for first in range(0, len(items), STATIONS_A_TASK):
+        yield _dumps(items[first : first + STATIONS_A_TASK])
+
+
+def _chained(key: bytes, batches: Iterable[bytes]) -> Iterator[tuple[bytes, bytes]]:
+    """Each batch with a key that stands for it and all before it."""
+    for batch in batches:
+        key = _key(key, batch)
+        yield key, batch
+
+
+def _key(base: bytes, data: bytes) -> bytes:
+    return hashlib.sha256(base + data).digest()
+
+
+def _dumps(value: object) -> bytes:
+    return pickle.dumps(value, protocol=5)

@@ -38,6 +38,10 @@ class StationImage:
     """Why it gave nothing."""
 
 
+_Imaged = tuple[list[Stack], list[StationImage]]
+"""Some stations' P-P stack, unless they gave none, and the rest of what they gave."""
+
+
 @dataclass(frozen=True)
 class Piece:
     """The next stretch of each image, on the seafloor datum, and the stations that have been imaged since the last."""
@@ -56,32 +60,39 @@ def image_line(
     stretches = track.stretches_m(usable, imaging.pp_aperture_m) / imaging.pp_spacing_m
     first, end = int(np.ceil(stretches[0, 0] - 1e-6)), int(np.floor(stretches[-1, 1] + 1e-6)) + 1
     sections = _Sections(line, settings, first, stretches)
-    task = partial(_image_stations, settings, track.spacing_m)
-    pending: list[Stack] = []
+    task = partial(_image_stations, settings.for_tasks(), track.spacing_m)
+    # After each task, the first trace to which a later one can still add.
+    ready = [
+        min(int(np.floor((later.distance_m - imaging.pp_aperture_m) / imaging.pp_spacing_m)), end)
+        for later in line.stations[STATIONS_A_TASK::STATIONS_A_TASK]
+    ] + [end]
+    items = list(zip(line.stations, layers, strict=True))
     done, stations_done = first, 0
-    for index, (stack, images) in enumerate(
-        executor.map("Imaging", task, list(zip(line.stations, layers, strict=True)))
-    ):
-        later = line.stations[(index + 1) * STATIONS_A_TASK :][:1]
-        ready = (
-            min(int(np.floor((later[0].distance_m - imaging.pp_aperture_m) / imaging.pp_spacing_m)), end)
-            if later
-            else end
-        )
-        last_station = images[-1].number if later else len(line.xy_m)
-        yield Piece(ps=sections.ps(range(stations_done + 1, last_station + 1), images), stations=images)
+    for index, (finished, images) in enumerate(executor.fold("Imaging", task, items, partial(_stitch_on, ready))):
+        last_station = images[-1].number if index + 1 < len(ready) else len(line.xy_m)
+        ps = sections.ps(range(stations_done + 1, last_station + 1), images)
+        # The caller keeps these to the end of the line, so they go without their samples.
+        yield Piece(ps=ps, stations=[replace(image, ps=None) for image in images])
         stations_done = last_station
-        pending = [stitch([*pending, *stack])] if pending or stack else []
-        while done < ready:
-            upto = min(ready, done + _TRACES_A_PIECE)
-            yield Piece(pp=sections.pp((pending[0] if pending else sections.nothing).between(done, upto)))
+        while done < ready[index]:
+            upto = min(ready[index], done + _TRACES_A_PIECE)
+            yield Piece(pp=sections.pp((finished[0] if finished else sections.nothing).between(done, upto)))
             done = upto
-        pending = [own.between(done, own.end) for own in pending if own.end > done]
+
+
+def _stitch_on(
+    ready: list[int], index: int, pending: list[Stack] | None, imaged: _Imaged
+) -> tuple[list[Stack], _Imaged]:
+    """Add a task's stack to the pending one, and split the sum into what is still pending and what is finished."""
+    stacks, cut = [*(pending or ()), *imaged[0]], ready[index]
+    whole = [stitch(stacks)] if stacks else []
+    finished = [own.between(own.first, min(cut, own.end)) for own in whole if own.first < cut]
+    return [own.between(max(cut, own.first), own.end) for own in whole if own.end > cut], (finished, imaged[1])
 
 
 def _image_stations(
     settings: PipelineSettings, spacing_m: float, items: Sequence[tuple[StationPlan, Layers]]
-) -> tuple[list[Stack], list[StationImage]]:
+) -> _Imaged:
     stacks, images = [], []
     for plan, layers in items:
         try:

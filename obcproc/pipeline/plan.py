@@ -78,7 +78,8 @@ def plan_line(name: str, survey: Survey, settings: PipelineSettings, executor: E
         for station in survey.stations
         if station.number not in dropped
     ]
-    results = [one for batch in executor.map("Measuring", partial(measure_stations, settings), jobs) for one in batch]
+    task = partial(measure_stations, settings.for_tasks("deconvolution"))
+    results = [one for batch in executor.map("Measuring", task, jobs) for one in batch]
     dropped |= {job.station.number: why for job, why in zip(jobs, results, strict=True) if isinstance(why, str)}
     usable = [(job, found) for job, found in zip(jobs, results, strict=True) if isinstance(found, Measurement)]
     if not usable:

@@ -23,6 +23,7 @@ from obcproc.pipeline.settings.layers import load_layers
 from obcproc.pipeline.settings.load import dump_settings, load_settings
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.pipeline.station_table import COLUMNS, station_rows
+from obcproc.pipeline.store import open_store
 from obcproc.pipeline.velocities import find_velocities
 from obcproc.report.images import draw_images
 
@@ -46,8 +47,9 @@ def run(
 ) -> RunResult:
     """Run a pipeline file. Earlier results stay whole until all the new ones are ready.
 
-    The work goes to `workers` local processes, or to the Dask cluster whose address is `scheduler`. `progress` is
-    called with a pass's name, the stations done and their total. A mistake in the input raises InputError.
+    The work goes to `workers` local processes, to the Dask cluster whose address is `scheduler`, or else to the
+    pipeline's `cluster`. What an earlier run has done is not done again. `progress` is called with a pass's name, the
+    stations done and their total. A mistake in the input raises InputError.
     """
     if workers is not None and (scheduler is not None or workers < 1):
         raise InputError("Give either a number of workers, of 1 or more, or a scheduler's address.")
@@ -65,7 +67,10 @@ def run(
     warnings: list[str] = []
     with (
         staged_folder(settings.output.folder, owned, [path, *inputs, *tables], warnings.append) as staging,
-        execution.start(workers, scheduler, stations, progress or (lambda *_: None)) as executor,
+        open_store(settings.output.folder, warnings.append) as store,
+        execution.start(
+            workers, scheduler, stations, progress, cluster=settings.cluster, inputs=inputs, store=store
+        ) as executor,
     ):
         for name, survey in surveys.items():
             (staging / name).mkdir(exist_ok=True)
@@ -74,12 +79,13 @@ def run(
             ):
                 said += [f"{name}: {sentence}" if name else sentence for sentence in sentences]
         (staging / "run.yaml").write_text(dump_settings(settings, _provenance([*inputs, *tables])), encoding="utf-8")
-    return RunResult(settings.output.folder, tuple(notes), tuple(warnings))
+    return RunResult(settings.output.folder, (*executor.summary(), *notes), tuple(warnings))
 
 
 def _run_profile(
     name: str, survey: Survey, settings: PipelineSettings, executor: Executor, folder: Path
 ) -> tuple[list[str], list[str]]:
+    executor = executor.reading(survey.paths)
     line = plan_line(name, survey, settings, executor)
     velocities = find_velocities(line, settings, executor)
     notes = [*line_notes(line, settings), *velocities.notes]

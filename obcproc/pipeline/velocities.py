@@ -82,7 +82,8 @@ def _analyse(
         xy_m = np.array([plan.xy_m for plan in line.stations])
         names, given_s = load_horizons(settings.velocity.horizons).along(line.survey.frame, xy_m, distance_m)
     chosen = _stations_to_analyse(settings.velocity.every, given_s)
-    batches = executor.map("Finding velocities", partial(_pick_stations, settings), [line.stations[i] for i in chosen])
+    task = partial(_pick_stations, settings.for_tasks())
+    batches = executor.map("Finding velocities", task, [line.stations[i] for i in chosen])
     found = dict(zip(chosen, (own for batch in batches for own in batch), strict=True))
     picks = [found.get(index) for index in range(len(distance_m))]
     # The matrices are small, so threads would only slow them.

@@ -1,11 +1,12 @@
 """A pipeline file: a section for each stage."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field
 
 from obcproc.pipeline.settings.base import Settings, YamlPath
+from obcproc.pipeline.settings.cluster import ClusterSettings
 from obcproc.pipeline.settings.hydrate import HydrateSettings
 from obcproc.pipeline.settings.input import InputSettings
 from obcproc.pipeline.settings.repairs import RepairSettings
@@ -65,3 +66,14 @@ class PipelineSettings(Settings):
     hydrate: HydrateSettings | None = None
     """Turns hydrate estimation on."""
     output: OutputSettings = Field({}, validate_default=True)
+    cluster: ClusterSettings | None = None
+
+    def for_tasks(self, *unused: str) -> Self:
+        """A copy without the sections that a pass does not read, so that changing them does not repeat it.
+
+        Reading one of them raises AttributeError, where it would otherwise have served a stale result.
+        """
+        copy = self.model_copy()
+        for section in ("input", "repairs", "velocity", "hydrate", "output", "cluster", *unused):
+            del vars(copy)[section]
+        return copy

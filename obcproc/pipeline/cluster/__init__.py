@@ -1,0 +1,1 @@
+"""Where tasks run: starting Dask, checking its workers, and waiting for them."""
