@@ -123,6 +123,8 @@ def _prior(start: Array, ties: Ties, water_m_s: float) -> tuple[Array, Array]:
     )
     jump_std[:, 0] = AT_SEAFLOOR_STD
     vp_std, vs_std = np.hypot(jump_std[:, :-1], WANDER_STD[:, None] * np.sqrt(apart_m))
+    # The trend's Vs climbs steeply in the top beds, which in firm sediment it does not.
+    vs_std[1:] = np.hypot(vs_std[1:], 0.5 * np.diff(log_trend(np.cumsum(start[0]))[1]))
     jump = np.eye(count) - np.eye(count, k=-1)
     rough = np.zeros((3, count, 3, count))
     rough[0, :, 0] = np.eye(count)

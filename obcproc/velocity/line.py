@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from obcproc.core.arrays import Array
-from obcproc.velocity.horizons import NEIGHBOURHOOD_M, join_horizons
+from obcproc.velocity.horizons import join_horizons
 from obcproc.velocity.interpreter import impose
 from obcproc.velocity.pairing import ANY, FREE, UNUSED
 from obcproc.velocity.picking import StationPicks
-from obcproc.velocity.profile import Profile, continue_on_trend, interpolate
+from obcproc.velocity.polling import Ballot, carried, poll, yes_or_no
+from obcproc.velocity.profile import Profile, Source, continue_on_trend, interpolate
 from obcproc.velocity.selection import choose_primaries
-from obcproc.velocity.station import StationFit
+from obcproc.velocity.station import Beds, StationFit
 
-_VOTERS_A_SIDE = 6
-_SURE = 0.85
-_CONFLICT_STDS = 4.0
+# Choices that are no horizon's number.
+_AS_UNUSED, _AS_FREE = 0.25, 0.5
 # What one degree of dip does to Vp, Vs and depth where it cannot be measured.
 _ONE_SIDED_STD = 0.02
 
@@ -45,61 +45,35 @@ def find_layers(
     at_m = distance_m[list(analysed)]
     pp = join_horizons([own.pp for own in analysed.values()], at_m, converted=False)
     ps = join_horizons([own.ps for own in analysed.values()], at_m, converted=True)
-    ps = [own.select(own.prominence > 0.1) for own in ps]
+    ps = [own.select(own.prominence > 0.05) for own in ps]
     for place, times_s in enumerate(given_s[list(analysed)]):
         if len(rows := np.flatnonzero(np.isfinite(times_s[:, 0]))):
             pp[place] = impose(pp[place], times_s[rows, 0], times_s[rows, 0], -1 - rows, converted=False)
             ps[place] = impose(ps[place], times_s[rows, 1], times_s[rows, 0], -1 - rows, converted=True)
 
-    ballots = []
-    for own, station in zip(pp, analysed.values(), strict=True):
-        primary = choose_primaries(own, station.water_depth_m, water_m_s)
-        ballots.append({number: {float(choice): 1.0} for number, choice in zip(own.number, primary, strict=True)})
-    fits = []
-    for own, converted, votes in zip(pp, ps, _poll(ballots, at_m), strict=True):
-        chosen = own.select(np.array([votes[number].get(1, 0) >= 0.5 for number in own.number], bool))
-        chosen = chosen.select(np.diff(chosen.time_s, prepend=0) > 1e-4)
-        fits.append(StationFit.of(chosen, converted, water_m_s))
+    # Three questions are put to each neighbourhood: which horizons are primaries, which are mates, and which matter.
+    primaries = (
+        (own, yes_or_no(own.number, choose_primaries(own, station.water_depth_m, water_m_s)))
+        for own, station in zip(pp, analysed.values(), strict=True)
+    )
+    fits = (
+        StationFit.of(own.select(np.array(carried(votes, own.number), bool)), converted, water_m_s)
+        for (own, votes), converted in zip(poll(primaries, at_m), ps, strict=True)
+    )
+    solved = (_solve(fit, votes) for fit, votes in poll(map(_with_ballot, fits), at_m))
+    boundaries = ((beds, {} if beds is None else yes_or_no(beds.horizon, beds.distinct_bases())) for beds in solved)
 
     profiles, conflicts = {}, defaultdict(list)
-    for (index, station), fit, votes in zip(
-        analysed.items(), fits, _poll([_ballot(fit) for fit in fits], at_m), strict=True
-    ):
-        profile, misfit = fit.solve(fit.pair(_agreed_mates(fit, votes)))
-        if not station.two_sided:
-            profile = replace(profile, std=np.hypot(profile.std, _ONE_SIDED_STD * profile.values))
-        if len(profile.horizon):
+    for (index, station), (beds, votes) in zip(analysed.items(), poll(boundaries, at_m), strict=True):
+        if beds is None:
+            continue
+        profile = beds.profile(np.array(carried(votes, beds.horizon)), 0 if station.two_sided else _ONE_SIDED_STD)
+        if (profile.source > Source.TREND).any() or (beds.horizon < 0).any():
             profiles[index] = profile
-        for number in fit.ps.number[(fit.ps.number < 0) & (np.abs(misfit) > _CONFLICT_STDS)]:
+        for number in beds.contradicted:
             conflicts[int(-1 - number)].append(index)
-    return LineLayers(
-        [continue_on_trend(own) for own in _everywhere(_renumbered(profiles), distance_m)], dict(conflicts)
-    )
-
-
-Ballot = dict[float, dict[float, float]]
-"""For each of a station's horizons, by number, the probability of each choice."""
-_AS_UNUSED, _AS_FREE = 0.25, 0.5
-"""Choices that are no horizon's number."""
-
-
-def _poll(ballots: Sequence[Ballot], distance_m: Array) -> list[Ballot]:
-    """Average each horizon's probabilities over the neighbouring stations that have it."""
-    reach = np.searchsorted(distance_m, distance_m[:, None] + [-NEIGHBOURHOOD_M, NEIGHBOURHOOD_M])
-    results = []
-    for place, own in enumerate(ballots):
-        voters = ballots[
-            max(place - _VOTERS_A_SIDE, reach[place, 0]) : min(place + _VOTERS_A_SIDE + 1, reach[place, 1])
-        ]
-        result: Ballot = {}
-        for number in own:
-            cast, tally = [voter[number] for voter in voters if number in voter], defaultdict[float, float](float)
-            for chances in cast:
-                for choice, chance in chances.items():
-                    tally[choice] += chance / len(cast)
-            result[number] = tally
-        results.append(result)
-    return results
+    everywhere = _everywhere(_renumbered(profiles), distance_m)
+    return LineLayers([continue_on_trend(own) for own in everywhere], dict(conflicts))
 
 
 def _given_mates(fit: StationFit) -> Array:
@@ -107,26 +81,27 @@ def _given_mates(fit: StationFit) -> Array:
     return np.array([index_of.get(number, UNUSED) if number < 0 else ANY for number in fit.ps.number], int)
 
 
-def _ballot(fit: StationFit) -> Ballot:
+def _with_ballot(fit: StationFit) -> tuple[StationFit, Ballot]:
     choices = np.r_[fit.pp.number, _AS_UNUSED, _AS_FREE]
-    return {
+    return fit, {
         number: dict(zip(choices[chance > 0.01].tolist(), chance[chance > 0.01].tolist(), strict=True))
         for number, chance in zip(fit.ps.number, fit.pair(_given_mates(fit)).chance, strict=True)
     }
 
 
-def _agreed_mates(fit: StationFit, votes: Ballot) -> Array:
-    """Pair an event only where its neighbourhood is sure. Otherwise its depth rests on its own moveout."""
-    mates = _given_mates(fit)
+def _solve(fit: StationFit, votes: Ballot) -> Beds | None:
+    """Pair as the neighbourhood does. Whatever doubt is left goes into the errors."""
+    mates, chance = _given_mates(fit), np.zeros((len(fit.ps), len(fit.pp) + 1))
     for index in np.flatnonzero(mates == ANY):
         tally = votes[fit.ps.number[index]]
-        used = 1 - tally.get(_AS_UNUSED, 0)
-        here = np.array([tally.get(number, 0) for number in fit.pp.number] + [0])
         # Votes for horizons that this station lacks are for other stretches of the same bed.
-        cast = here.sum() + tally.get(_AS_FREE, 0)
-        sure = here.max() > max(_SURE * cast, 0.2)
-        mates[index] = UNUSED if used < 0.6 else here.argmax() if sure else FREE
-    return mates
+        cast = np.array([tally.get(number, 0) for number in [*fit.pp.number, _AS_FREE]])
+        if tally.get(_AS_UNUSED, 0) > 0.4 or cast.sum() < 0.1:
+            mates[index] = UNUSED
+        else:
+            chance[index] = cast / cast.sum()
+            mates[index] = cast.argmax() if chance[index, :-1].max(initial=0) > 0.5 else FREE
+    return fit.solve(fit.pair(mates), chance)
 
 
 def _renumbered(profiles: dict[int, Profile]) -> dict[int, Profile]:

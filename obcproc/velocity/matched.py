@@ -139,7 +139,7 @@ def match_filter(zones: Zones, loss: Loss) -> MatchedGather:
     paths, hertz, hop = zones.paths, zones.hertz, zones.hop
     middle_s = np.arange(len(zones.noise)) * hop * zones.interval_s
     signal = zones.pulse * np.exp(-np.pi * hertz * loss.t_star_s(np.maximum(middle_s, middle_s[1] / 4))[:, None])
-    gain = _gain(zones.noise, signal, hertz)
+    gain = _gain(zones, signal)
     gain /= (gain * signal).sum(axis=1, keepdims=True) / hop
 
     # A slanting ray spends longer in the sediment than a vertical one, yet arrives sooner in reduced time.
@@ -169,14 +169,17 @@ def dispersion(hertz: Array) -> Array:
     return np.asarray(2 * hertz * np.log(np.maximum(hertz, 1e-3) / REFERENCE_HZ))
 
 
-def _gain(noise: Array, signal: Array, hertz: Array) -> Array:
-    high_cut = ramp(hertz, 1.02 * hertz[-1], 0.4 * hertz[-1])
+def _gain(zones: Zones, signal: Array) -> Array:
+    hertz, cycles = zones.hertz, zones.hertz * zones.paths.period_s
+    # Beyond the ghost's notch there is signal again, but the sensors are least well matched there.
+    pulse = np.minimum.accumulate(np.where(cycles < 1, 1, zones.pulse / (zones.pulse.max() + 1e-12)))
+    high_cut = pulse * ramp(hertz, 1.02 * hertz[-1], 0.4 * hertz[-1])
     centre_hz = ((high_cut * signal) @ hertz / (signal @ high_cut))[:, None]
     band = high_cut * ramp(hertz, 0.03 * centre_hz, 0.5 * centre_hz)
-    clarity = signal**2 / noise
-    # A pulse with a peaked spectrum would ring.
-    ceiling = (band * clarity**2).sum(axis=1, keepdims=True) / (band * clarity).sum(axis=1, keepdims=True)
-    return np.asarray(band * signal / (noise + signal**2 / ceiling))
+    # A pulse with a peaked spectrum would ring, so no frequency counts for much more than those in mid-band.
+    clarity, middle = signal**2 / zones.noise, band * ramp(hertz, 1.6 * centre_hz, centre_hz)
+    ceiling = (middle * clarity**2).sum(axis=1, keepdims=True) / (middle * clarity).sum(axis=1, keepdims=True)
+    return np.asarray(band * signal / (zones.noise + signal**2 / ceiling))
 
 
 def _pulse_table(shape: Array, hop: int, half_width: int) -> Array:

@@ -17,7 +17,8 @@ from obcproc.velocity.trend import AT_SEAFLOOR_STD, WANDER_STD
 
 UNUSED, FREE, ANY = -2, -1, -3
 """What a P-SV event may be, besides the mate of a P-P horizon, which has that horizon's index."""
-_FREE_DEPTHS = np.linspace(-3, 3, 9)
+_FREE_DEPTHS = np.linspace(-3, 3, 7)
+_MOST_PASSED = 14
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,9 @@ class Pairing:
     mate: Array
     """For each P-SV event in the likeliest order: UNUSED, FREE, or the index of its P-P horizon."""
     depth_m: Array
-    depth_std_m: Array
+    own_depth_m: Array
     """As its moveout alone gives it."""
+    own_std_m: Array
     chance: Array
     """A row for each event, and a column for each P-P horizon, then UNUSED and FREE: index it by mate."""
 
@@ -76,9 +78,9 @@ def pair(ps: Horizons, pp: Horizons, solution: Solution | None, vp_below_m_s: fl
     chance = np.zeros((len(ps), len(pp) + 2))
     np.add.at(chance, (event, mate), probability)
     chance[:, UNUSED] = np.maximum(1 - chance.sum(axis=1), 0)
-    mates = np.full(len(ps), UNUSED)
-    mates[event[likeliest]], depth_m[event[likeliest]] = mate[likeliest], node_m[likeliest]
-    return Pairing(mates, depth_m, std_m, chance)
+    mates, placed_m = np.full(len(ps), UNUSED), depth_m.copy()
+    mates[event[likeliest]], placed_m[event[likeliest]] = mate[likeliest], node_m[likeliest]
+    return Pairing(mates, placed_m, depth_m, std_m, chance)
 
 
 def _nodes(
@@ -92,10 +94,11 @@ def _nodes(
     mate = np.r_[np.arange(len(pp)), np.full(len(_FREE_DEPTHS), FREE)]
     node_m = np.column_stack([np.broadcast_to(base_m, (len(ps), len(pp))), centre_m + width_m * _FREE_DEPTHS])
     # A horizon that is strong in one mode nearly always shows in the other, and mostly with the same sign.
-    same_sign = np.where(ps.strength[:, None] * pp.strength > 0, 1.0, 0.15)
-    paired_m = (15 + 0.3 * base_m) * same_sign * (0.3 + pp.prominence) * (0.1 + 4 * ps.prominence[:, None] ** 2)
+    same_sign = np.where(ps.strength[:, None] * pp.strength > 0, 1.0, 0.1)
+    paired_m = (60 + base_m) * same_sign * (0.3 + pp.prominence) * (0.2 + 4 * ps.prominence[:, None] ** 2)
     weight = np.column_stack([paired_m, np.repeat(width_m * np.diff(_FREE_DEPTHS)[0], len(_FREE_DEPTHS), axis=1)])
-    in_reach = (np.abs(node_m - depth_m[:, None]) < 6 * std_m[:, None] + 0.04 * node_m) | (mate == FREE)
+    near = np.abs(node_m - depth_m[:, None]) < 6 * std_m[:, None] + 0.04 * node_m
+    in_reach = np.where(mate == FREE, ps.prominence[:, None] > 0.12, near)
     given = (ps.number < 0)[:, None]
     possible = np.where(allowed[:, None] == ANY, in_reach, (mate == allowed[:, None]) & (in_reach | given))
     event, choice = np.nonzero(possible)
@@ -118,7 +121,7 @@ def _weigh(event: Array, nodes: Array, first_std: float, wander_std: float) -> t
     for base in range(count):
         for back in range(base + 1):
             top = count if back == base else back
-            if best[top] == -np.inf or (top < count and event[top] == event[base]):
+            if best[top] == -np.inf or (top < count and not 0 < event[base] - event[top] <= _MOST_PASSED):
                 continue
             top_m, top_s, top_log = (0.0, 0.0, 3.2) if top == count else (depth_m[top], s_time_s[top], log_trend[top])
             span_m, span_s = depth_m[base] - top_m, s_time_s[base] - top_s
@@ -133,9 +136,9 @@ def _weigh(event: Array, nodes: Array, first_std: float, wander_std: float) -> t
             misfit2 = (found - wanted[base]) ** 2 / (wanted_std[base] ** 2 + (own * (0.01 + 0.5 * spread)) ** 2)
             away = np.log(vs_m_s) - 0.55 * log_trend[base] - 0.45 * top_log
             std = first_std if top == count else 0.12 + 2 * contrast[top]
-            variance = std**2 + wander_std**2 * (span_m + thick_m[top]) / 2
+            variance = std**2 + wander_std**2 * (span_m + thick_m[top]) / 2 + (0.4 * (log_trend[base] - top_log)) ** 2
             plausible = -0.5 * np.log(6.28 * variance) - 3 * np.log1p((away - excess[top]) ** 2 / (5 * variance))
-            step[top, base] = bonus[base] + plausible - np.log(span_m) - 4 * np.log1p(misfit2 / 7)
+            step[top, base] = bonus[base] + plausible - np.log(span_m) - 2.5 * np.log1p(misfit2 / 4)
             forward[base] = np.logaddexp(forward[base], forward[top] + step[top, base])
             if best[top] + step[top, base] > best[base]:
                 best[base], previous[base] = best[top] + step[top, base], top

@@ -9,12 +9,12 @@ from obcproc.velocity import pursuit
 from obcproc.velocity.attenuation import USUAL_LOSS, better_loss
 from obcproc.velocity.events import Events
 from obcproc.velocity.matched import Loss, MatchedGather, Zones, match_filter, split_into_zones
-from obcproc.velocity.scan import scan
+from obcproc.velocity.scan import Guide, scan
 from obcproc.velocity.screening import screen
 from obcproc.wavefield.deconvolution import Reflectivity
 
 PP_LENGTH_S, PS_LENGTH_S = 1.4, 3.3
-LEAST_CLARITY = 3.6
+_LEAST_CLARITY = 3.6
 _MOST_EVENTS = 48
 _TIMES_S = np.array([0.3, 1.0, 2.0])
 _USUAL_GRADIENT_M_S2 = 300.0
@@ -38,53 +38,56 @@ def reach_m(water_depth_m: float) -> float:
 
 
 def pick_station(reflectivity: Reflectivity, neighbour: StationPicks | None = None) -> StationPicks:
-    """Find the coherent events of both modes, water multiples aside. A neighbour's attenuation saves a search for it."""
+    """Find the coherent events of both modes, water multiples aside. A neighbour's loss saves a search for it."""
     paths = reflectivity.axes.paths
     ahead_m, behind_m = paths.offset_m.max(), -paths.offset_m.min()
     two_sided = bool(min(ahead_m, behind_m) > 0.2 * max(ahead_m, behind_m))
     pp_loss, ps_loss = (None, None) if neighbour is None else neighbour.loss
-    pp, pp_loss = _pick(split_into_zones(reflectivity, "pp", PP_LENGTH_S), pp_loss, _USUAL_GRADIENT_M_S2, two_sided)
+    guide = Guide(_USUAL_GRADIENT_M_S2, np.zeros(0), None if two_sided else np.zeros(0))
+    pp, pp_loss, guide = _pick(split_into_zones(reflectivity, "pp", PP_LENGTH_S), pp_loss, guide, two_sided)
     ps = Events.none()
     if reflectivity.ps is not None:
-        zones = split_into_zones(reflectivity, "ps", PS_LENGTH_S)
-        ps, ps_loss = _pick(zones, ps_loss, 0.8 * _gradient(pp, paths.velocity_m_s), two_sided)
+        ps, ps_loss, _ = _pick(split_into_zones(reflectivity, "ps", PS_LENGTH_S), ps_loss, guide, two_sided)
     return StationPicks(pp, ps, float(paths.depth_m), float(paths.velocity_m_s), two_sided, (pp_loss, ps_loss))
 
 
-def _gradient(pp: Events, water_m_s: float) -> float:
-    """How fast the average Vp grows with P-P time."""
-    deep = (pp.time_s > 0.2) & (pp.clarity > 2 * LEAST_CLARITY)
-    gradients = (pp.speed_m_s[deep] - water_m_s) / pp.time_s[deep]
-    return float(np.clip(np.median(gradients), 100, 1200)) if deep.any() else _USUAL_GRADIENT_M_S2
-
-
-def _pick(zones: Zones, loss: Loss | None, gradient_m_s2: float, dips: bool) -> tuple[Events, Loss]:
-    def strong_events(loss: Loss) -> tuple[MatchedGather, pursuit.Pursuit]:
+def _pick(zones: Zones, loss: Loss | None, guide: Guide, dips: bool) -> tuple[Events, Loss, Guide]:
+    searches_left, loss = (3, USUAL_LOSS[zones.converted]) if loss is None else (0, loss)
+    while True:
         gather = match_filter(zones, loss)
         state = pursuit.start(gather, dips, _MOST_EVENTS)
-        _search(gather, state, gradient_m_s2, 1.5 * LEAST_CLARITY)
-        return gather, state
-
-    if loss is None:
-        loss = USUAL_LOSS[zones.converted]
-        for _ in range(3):
-            before, loss = loss, better_loss(*strong_events(loss), loss)
-            if np.abs(loss.t_star_s(_TIMES_S) / before.t_star_s(_TIMES_S) - 1).max() < 0.35:
-                break
-    gather, state = strong_events(loss)
+        _search(gather, state, guide, 2 * _LEAST_CLARITY)
+        if not zones.converted:
+            guide = _guide(state, guide)
+        if not searches_left:
+            break
+        before, loss = loss, better_loss(gather, state, loss)
+        settled = np.abs(loss.t_star_s(_TIMES_S) / before.t_star_s(_TIMES_S) - 1).max() < 0.35
+        searches_left = 0 if settled else searches_left - 1
     # The second round finds what the strong events hid, and knows the noise better.
-    _search(gather, state, gradient_m_s2, LEAST_CLARITY)
+    _search(gather, state, guide, _LEAST_CLARITY)
     rows = state.events[state.events[:, pursuit.CLARITY] > 0]
     events = _events(rows[np.argsort(rows[:, pursuit.TIME])].T, gather)
-    return screen(events, gather.converted, gather.water_m, gather.water_m_s), loss
+    return screen(events, gather.converted, gather.water_m, gather.water_m_s), loss, guide
 
 
-def _search(gather: MatchedGather, state: pursuit.Pursuit, gradient_m_s2: float, least_clarity: float) -> None:
+def _search(gather: MatchedGather, state: pursuit.Pursuit, guide: Guide, least_clarity: float) -> None:
     state.weights[:] = gather.weights(state.residual)
-    best = scan(gather, state.residual, state.weights, gradient_m_s2, state.dips)
+    best = scan(gather, state.residual, state.weights, guide)
     pursuit.pursue(state, _candidates(gather, best, least_clarity), least_clarity)
-    for _ in range(2):
-        pursuit.refit(state, np.argsort(-state.events[:, pursuit.CLARITY]), LEAST_CLARITY)
+    pursuit.refit(state, np.argsort(-state.events[:, pursuit.CLARITY]), _LEAST_CLARITY)
+
+
+def _guide(state: pursuit.Pursuit, before: Guide) -> Guide:
+    """What the clearest P-P events say."""
+    clarity = state.events[:, pursuit.CLARITY]
+    events = state.events[clarity > 0.15 * clarity.max()]
+    if not len(events):
+        return before
+    time_s, speed_m_s = events[:, pursuit.TIME], events[:, pursuit.SPEED]
+    gradients = ((speed_m_s - state.water_m_s) / time_s)[time_s > 0.2]
+    gradient_m_s2 = float(np.clip(np.median(gradients), 100, 1200)) if len(gradients) else before.gradient_m_s2
+    return Guide(gradient_m_s2, time_s * speed_m_s / 2, events[:, pursuit.APEX] / (time_s * speed_m_s))
 
 
 def _candidates(gather: MatchedGather, best: Array, least_clarity: float) -> Array:

@@ -1,5 +1,7 @@
 """The search for coherent events: static flattening along every plausible curve and dip."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from obcproc.core.arrays import Array, kernel
@@ -12,12 +14,18 @@ _STEEPEST_RAD = np.radians(10)
 _SLOWEST, _FASTEST, _LEAST_VP_VS = 0.8, 1.7, 1.7
 
 
-def curve_speed_m_s(gather: MatchedGather, delay_s: Array, gradient_m_s2: float) -> Array:
-    """The velocity that shapes a curve at far offsets, where the average Vp grows by this much a second."""
-    return np.asarray((0.95 if gather.converted else 1) * gather.water_m_s + gradient_m_s2 * delay_s)
+@dataclass(frozen=True)
+class Guide:
+    """What is known before a scan."""
+
+    gradient_m_s2: float
+    """How fast the average Vp grows with P-P time, which shapes the curves at far offsets."""
+    depth_m: Array
+    dip_rad: Array | None
+    """The dips seen at those depths, which are the only ones tried. None tries them all."""
 
 
-def scan(gather: MatchedGather, samples: Array, weights: Array, gradient_m_s2: float, dips: bool) -> Array:
+def scan(gather: MatchedGather, samples: Array, weights: Array, guide: Guide) -> Array:
     """The curve that stacks best at each sample of zero-offset time.
 
     The rows are the stack over its own noise, and the curve's curvature, speed and apex.
@@ -28,11 +36,13 @@ def scan(gather: MatchedGather, samples: Array, weights: Array, gradient_m_s2: f
     while delays_s[-1] < (min(0.6 * end_s, 1.3) if gather.converted else 1.2 * end_s):
         delays_s.append(delays_s[-1] + 1.2 * float(gather.period_s[1:-1].mean()) * (0.7 + delays_s[-1]))
     delay_s = np.array(delays_s)
-    speed_m_s = curve_speed_m_s(gather, delay_s, gradient_m_s2)
+    speed_m_s = gather.water_m_s + guide.gradient_m_s2 * delay_s
+    if gather.converted:
+        speed_m_s = 0.2 * gather.water_m_s + 0.75 * speed_m_s
+    path_m = delay_s * speed_m_s
     curvature = delay_s * speed_m_s**2
     before, after = np.r_[0, curvature[:-1]], np.r_[curvature[1:], curvature[-1]]
     if gather.converted:
-        path_m = delay_s * speed_m_s
         first_s = np.r_[0, delay_s[:-1]] * _LEAST_VP_VS
         # No mud is softer than this, at any depth.
         last_s = 0.3 + 0.3 * np.sqrt(path_m)
@@ -40,11 +50,26 @@ def scan(gather: MatchedGather, samples: Array, weights: Array, gradient_m_s2: f
         fastest_m_s = gather.water_m_s * np.minimum(1.35 + delay_s / 2, _FASTEST)
         first_s, last_s = before / fastest_m_s**2, after / (_SLOWEST * gather.water_m_s) ** 2
     spans = (np.stack([first_s, np.minimum(last_s, end_s)], axis=1) / gather.interval_s).astype(np.int64) + gather.zero
-    apex_step_m = 0.45 * gather.period_at(first_s) * speed_m_s
+    step_m = 0.45 * gather.period_at(first_s) * speed_m_s
     return _scan(
         samples * weights, weights, gather.shots, gather.water_m, gather.water_m_s, gather.converted,
-        gather.interval_s, delay_s, speed_m_s, spans, apex_step_m, _STEEPEST_RAD if dips else 0.0,
+        gather.interval_s, delay_s, speed_m_s, spans, _apexes_m(path_m, step_m, gather.converted, guide),
     )  # fmt: skip
+
+
+def _apexes_m(path_m: Array, step_m: Array, converted: bool, guide: Guide) -> Array:
+    """The apexes to try for each curve, in a row that is padded with NaN."""
+    if guide.dip_rad is None:
+        most = np.round(path_m * _STEEPEST_RAD / step_m)[:, None]
+        steps = np.arange(-most.max(), most.max() + 1)
+        return np.where(np.abs(steps) <= most, steps * step_m[:, None], np.nan)
+    if not len(guide.dip_rad):
+        return np.zeros((len(path_m), 1))
+    apart = np.abs(np.log(guide.depth_m / (path_m[:, None] / (1.35 if converted else 2))))
+    steps = np.round(guide.dip_rad * (path_m / step_m)[:, None])
+    steps = np.sort(np.where(apart <= apart.min(axis=1, keepdims=True) + 0.25, steps, np.nan), axis=1)
+    steps[:, 1:][np.diff(steps, axis=1) == 0] = np.nan
+    return np.asarray(steps * step_m[:, None])
 
 
 @kernel
@@ -59,8 +84,7 @@ def _scan(
     delay_s: Array,
     speed_m_s: Array,
     spans: Array,
-    apex_step_m: Array,
-    steepest_rad: float,
+    apexes_m: Array,
 ) -> Array:
     count = weighted.shape[1]
     best = np.zeros((4, count))
@@ -70,11 +94,12 @@ def _scan(
         if length <= 0:
             continue
         path_m = delay_s[index] * speed_m_s[index]
-        steps = int(path_m * steepest_rad / apex_step_m[index] + 0.5)
+        known = False
         stack, variance = np.empty(length, np.float32), np.full(length, 1e-20, np.float32)
         scores = best[0, first : first + length]
-        for trial in range(2 * steps + 1):
-            apex_m = (trial + 1) // 2 * (1 if trial % 2 else -1) * apex_step_m[index]
+        for apex_m in apexes_m[index][np.argsort(np.abs(apexes_m[index]))]:
+            if np.isnan(apex_m):
+                continue
             trace_curve(shots, water_m, water_m_s, delay_s[index], speed_m_s[index], apex_m, curve)
             expected_gain(shots, curve, water_m, water_m_s, path_m, converted, gain)
             stack[:] = 0
@@ -84,9 +109,10 @@ def _scan(
                     start = first + int(np.floor(curve[0, shot] / interval_s + 0.5))
                     _add(stack, weighted[shot], start, factor)
                     # The noise varies too slowly for dip to matter.
-                    if trial == 0:
+                    if not known:
                         _add(variance, weights[shot], start, factor**2)
-            penalty = (apex_m / (path_m * USUAL_DIP_RAD)) ** 2 + (3.0 if trial else 0.0)
+            penalty = (apex_m / (path_m * USUAL_DIP_RAD)) ** 2 + (3.0 if known else 0.0)
+            known = True
             for sample in range(length):
                 if stack[sample] ** 2 > (scores[sample] + penalty) * variance[sample]:
                     scores[sample] = stack[sample] ** 2 / variance[sample] - penalty

@@ -19,21 +19,23 @@ def screen(events: Events, converted: bool, water_m: float, water_m_s: float) ->
     lobe = ((periods < 1.6) & (ratio > 3)).any(axis=1)
     real = ~lobe & ~is_multiple(events, converted, water_m, water_m_s)
 
-    crowding = (np.minimum(ratio, 3) * np.exp(-(periods**2)) * (lag_s > 0)).sum(axis=1)
-    crowding += 3 * np.exp(-((events.time_s / events.period_s) ** 2))
-    bent_s = events.period_s * np.hypot(0.002, 0.02 * crowding)
-    # Shallow Vs changes so fast within a layer that the shear leg's share of the moveout is unsure.
-    share = 0.003 + 0.02 * np.exp(-events.time_s / 0.5) if converted else 0.001
-    bias = np.sqrt((bent_s / events.moveout_per_curvature) ** 2 + (share * events.curvature_m2_s) ** 2)
-
     # Below the last reflector, the strongest of the dregs must not pass for a horizon.
     fading = np.maximum(np.exp(-lag_s / (0.9 if converted else 0.3)), 0.2 * (events.time_s < events.time_s[:, None]))
     rivals = ratio * fading * real * (events.clarity > 0.5 * events.clarity[:, None])
+    prominence = 1 / rivals.max(axis=1, initial=1)
+
+    crowding = (np.minimum(ratio, 3) * np.exp(-(periods**2)) * (lag_s > 0)).sum(axis=1)
+    crowding += 3 * np.exp(-((events.time_s / events.period_s) ** 2))
+    bent_s = events.period_s * np.hypot(0.0015 / prominence ** (1.2 if converted else 1.6), 0.012 * crowding)
+    # Shallow Vs changes so fast within a layer that the shear leg's share of the moveout is unsure.
+    share = 0.003 + 0.015 * np.exp(-events.time_s / 0.3) if converted else 0.001
+    bias = np.sqrt((bent_s / events.moveout_per_curvature) ** 2 + (share * events.curvature_m2_s) ** 2)
+
     return replace(
         events,
         curvature_bias_m2_s=np.hypot(bias, 0.5 * np.minimum(events.curvature_std_m2_s, 4 * bias)),
         time_std_s=np.hypot(events.time_std_s, np.hypot(2 * bent_s, (0.02 if converted else 0.005) * events.period_s)),
-        prominence=1 / rivals.max(axis=1, initial=1),
+        prominence=prominence,
     ).select(real)
 
 

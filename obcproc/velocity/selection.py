@@ -14,7 +14,7 @@ def choose_primaries(pp: Horizons, water_m: float, water_m_s: float) -> Array:
 
     The interpreter's horizons are always among them.
     """
-    strong = (pp.prominence > 0.4) | ((pp.prominence > 0.15) & (np.abs(pp.strength) > 0.014))
+    strong = (pp.prominence > 0.08) & (pp.prominence * pp.clarity > 0.8)
     reward = np.where(pp.number < 0, 1e3, 3 * pp.prominence - 1 + np.log(np.clip(pp.clarity / 6, 1, 5)))
     rows = np.flatnonzero(strong | (pp.number < 0))
     chosen = np.zeros(len(pp), bool)

@@ -7,6 +7,7 @@ import numpy as np
 from obcproc.core.arrays import Array
 from obcproc.velocity.events import Horizons
 from obcproc.velocity.inversion import Solution, Ties, invert
+from obcproc.velocity.merging import distinct_bases, merge
 from obcproc.velocity.pairing import FREE, Pairing, pair
 from obcproc.velocity.profile import Profile, Source
 from obcproc.velocity.trend import log_trend
@@ -14,10 +15,40 @@ from obcproc.velocity.trend import log_trend
 PS_ONLY = 1_000_000_000
 """Added to the number of a horizon that only P-SV shows."""
 _SOFT_TOP_M = 40.0
+_STRONG_REFLECTION = 0.06
+_SURE = 0.85
+_CONFLICT_STDS = 4.0
 # Beyond these relative errors, Vp and Vs owe more to the trend than to the data.
 _SETTLED = np.array([[0.035], [0.08]])
 # What no fit can show: dispersion within the band, and velocity that varies within a layer.
-_FLOOR = np.array([[0.0012], [0.002]])
+_FLOOR = np.array([[0.0012], [0.0015], [0.002]])
+
+
+@dataclass(frozen=True)
+class Beds:
+    """A layer for every horizon of one station, faint ones too."""
+
+    solution: Solution
+    horizon: Array
+    prominent: Array
+    picked: Array
+    """Whether the station's own P-P, and its own P-SV, show each base."""
+    contradicted: Array
+    """The numbers of the interpreter's horizons whose two events have the moveouts of different depths."""
+
+    def distinct_bases(self) -> Array:
+        return distinct_bases(self.solution, self.prominent)
+
+    def profile(self, kept: Array, extra_std: float) -> Profile:
+        """The layers between these bases and the last. `extra_std` is a relative error that the fit cannot know of."""
+        kept = kept | (self.horizon < 0) | (self.horizon == self.horizon[-1])
+        base_m, (velocity_m_s, relative) = self.solution.base_m[kept], merge(self.solution, kept)
+        seen = np.where(self.picked[:, kept], Source.MEASURED, Source.INTERPOLATED)
+        values = np.vstack([base_m, velocity_m_s])
+        std = np.hypot(
+            np.vstack([self.solution.base_std_m[kept], relative * velocity_m_s]), np.hypot(_FLOOR, extra_std) * values
+        )
+        return Profile(values, std, np.where(relative > _SETTLED, Source.TREND, seen), self.horizon[kept])
 
 
 @dataclass(frozen=True)
@@ -31,6 +62,7 @@ class StationFit:
 
     @classmethod
     def of(cls, pp: Horizons, ps: Horizons, water_m_s: float) -> "StationFit":
+        pp = pp.select(np.diff(pp.time_s, prepend=0) > 1e-4)
         if not len(pp):
             return cls(pp, ps, None, water_m_s)
         span_s = np.diff(pp.time_s, prepend=0)
@@ -54,37 +86,43 @@ class StationFit:
     def pair(self, allowed: Array) -> Pairing:
         return pair(self.ps, self.pp, self.solution, float(self.vp_m_s[-1]), allowed)
 
-    def solve(self, pairing: Pairing) -> tuple[Profile, Array]:
-        """The layers down to the last horizon, and the misfit of each P-SV event's moveout."""
+    def solve(self, pairing: Pairing, chance: Array) -> Beds | None:
+        """Fit both modes together, if there is any horizon.
+
+        `chance` has a row for each P-SV event: that it comes from each P-P horizon, and that it comes from none.
+        """
         pp, ps = self.pp, self.ps
         own, loose = self._place_free_events(pairing)
         base_m = np.sort(np.r_[self.base_m, pairing.depth_m[own]])
-        misfit = np.zeros(len(ps))
         if not len(base_m):
-            return Profile.empty(), misfit
+            return None
         used = (pairing.mate >= 0) | own | loose
         pp_layer = np.searchsorted(base_m, self.base_m)
         ps_layer = np.abs(pairing.depth_m[used, None] - base_m).argmin(axis=1)
-        off_m = np.abs(pairing.depth_m[used] - base_m[ps_layer])
+        # How far from its base an event may truly come, if the pairing is wrong.
+        at_m = base_m[ps_layer]
+        elsewhere_m2 = (pairing.own_depth_m[used] - at_m) ** 2 + pairing.own_std_m[used] ** 2
+        doubt_m2 = (chance[used] * np.column_stack([(self.base_m - at_m[:, None]) ** 2, elsewhere_m2])).sum(axis=1)
         ties = Ties(
             Horizons(*np.column_stack([pp.table, ps.table[:, used]])),
             np.arange(len(pp) + len(ps_layer)) >= len(pp),
             np.r_[pp_layer, ps_layer],
-            np.r_[np.zeros(len(pp)), loose[used] * (off_m + 2 * pairing.depth_std_m[used])],
+            np.r_[np.zeros(len(pp)), ~(own | (chance[:, :-1] > _SURE).any(axis=1))[used] * np.sqrt(doubt_m2)],
         )
         solution = invert(self._start(base_m, pairing.depth_m[used], ps.time_s[used]), ties, self.water_m_s)
-        misfit[used] = solution.misfit[len(pp) :]
 
-        horizon = np.zeros(len(base_m), int)
+        horizon, prominence = np.zeros(len(base_m), int), np.zeros(len(base_m))
         horizon[ps_layer[own[used]]] = ps.number[own] + PS_ONLY
         horizon[pp_layer] = pp.number
-        relative = np.hypot(solution.relative_std[1:], _FLOOR)
+        prominence[pp_layer] = np.maximum(pp.prominence, np.abs(pp.strength) / _STRONG_REFLECTION)
+        # In the top beds, Vs changes too fast to pass over even a weak event.
+        np.add.at(prominence, ps_layer, ps.prominence[used] * np.where(at_m < _SOFT_TOP_M, 2, 1.1))
         picked = np.ones((2, len(base_m)), bool)
         picked[:, ps_layer] = ps.picked[used] > 0
         picked[0, pp_layer] = pp.picked > 0
-        source = np.where(relative > _SETTLED, Source.TREND, np.where(picked, Source.MEASURED, Source.INTERPOLATED))
-        std = np.vstack([np.hypot(solution.base_std_m, _FLOOR[0] * solution.base_m), relative * solution.model[1:]])
-        return Profile(np.vstack([solution.base_m, solution.model[1:]]), std, source, horizon), misfit
+        number = ps.number[used]
+        contradicted = number[(number < 0) & (np.abs(solution.misfit[len(pp) :]) > _CONFLICT_STDS)]
+        return Beds(solution, horizon, prominence > 0.45, picked, contradicted)
 
     def _place_free_events(self, pairing: Pairing) -> tuple[Array, Array]:
         """Mark the unpaired events that bound a layer of their own, and those too near another horizon to do so."""
@@ -93,12 +131,10 @@ class StationFit:
         for index in np.argsort(-ps.prominence, kind="stable"):
             if pairing.mate[index] != FREE:
                 continue
-            depth_m, std_m = pairing.depth_m[index], pairing.depth_std_m[index]
-            near_pp = np.abs(self.base_m - depth_m) < np.where(paired, 0, 2.5 * std_m) + 0.03 * depth_m + 0.3
+            depth_m, std_m = pairing.depth_m[index], pairing.own_std_m[index]
+            near_pp = np.abs(self.base_m - depth_m) < np.where(paired, 0, 2 * std_m) + 0.02 * depth_m + 0.3
             near_own = np.abs(pairing.depth_m[own] - depth_m) < 0.05 * depth_m + 0.3
-            # In the top beds, Vs changes too fast to pass over even a weak event.
-            strong = ps.prominence[index] > (0.25 if depth_m < _SOFT_TOP_M else 0.55)
-            own[index] = strong and not (near_pp.any() or near_own.any())
+            own[index] = ps.prominence[index] > 0.15 and not (near_pp.any() or near_own.any())
             loose[index] = (near_pp & ~paired).any()
         return own, loose
 
