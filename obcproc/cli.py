@@ -26,7 +26,7 @@ Pipeline = Annotated[Path, typer.Argument(metavar="PIPELINE.yaml")]
 
 @app.command()
 def demo(folder: Annotated[Path, typer.Argument(help="Where to put the line and its results.")] = Path("demo")) -> None:
-    """Model a line, process it, and say where the results are."""
+    """Model a line, process it, and say where the report is."""
     from obcproc.pipeline.synth import demo_model
 
     run(_synthesize(demo_model(), folder))
@@ -66,7 +66,7 @@ def run(
     except KeyboardInterrupt:
         print("Stopped. The work so far is kept, and the same command goes on from there.", file=sys.stderr)
         raise typer.Exit(130) from None
-    _say([*result.notes, f"The results are in {result.folder}"], result.warnings)
+    _say([*result.notes, _where(result.folder)], result.warnings)
 
 
 @app.command()
@@ -95,7 +95,7 @@ def well(path: Annotated[Path, typer.Argument(metavar="WELL.yaml")]) -> None:
     from obcproc.pipeline.well import run_well
 
     result = run_well(path)
-    _say([*result.notes, f"The results are in {result.folder}"], result.warnings)
+    _say([*result.notes, _where(result.folder)], result.warnings)
 
 
 def main() -> None:
@@ -115,6 +115,10 @@ def _synthesize(model: Path, folder: Path) -> Path:
 
     with _progress_bars() as progress:
         return synthesize(model, folder, lambda done, total: progress("Modelling", done, total))
+
+
+def _where(folder: Path) -> str:
+    return f"The results are in {folder}\nThe report is {folder / 'report.html'}"
 
 
 def _say(notes: Iterable[str], warnings: Iterable[str]) -> None:

@@ -33,7 +33,7 @@ OUTPUTS = tuple(f"{name}.sgy" for name in (*_IMAGES, *_VELOCITIES))
 
 
 class ImageFiles:
-    """The open SEG-Y files of one profile, and a small copy of each time image for the figure."""
+    """The open SEG-Y files of one profile, and a small copy of each time image for the report."""
 
     def __init__(
         self,
@@ -55,9 +55,8 @@ class ImageFiles:
 
     def append(self, mode: Mode, section: Section) -> None:
         """Add the next stretch of an image, which comes in its own time, on the seafloor datum."""
-        in_time = self._on_datum(section)
-        self._writers[mode].append(in_time)
-        self.thumbnails[mode].append(in_time)
+        self._writers[mode].append(self._on_datum(section))
+        self.thumbnails[mode].append(section)
         self._writers[f"{mode}_depth"].append(to_depth(section, mode, self._profile, self._axes[mode]))
         if mode == "ps":
             self._writers["ps_in_pp_time"].append(self._on_datum(to_pp_time(section, self._profile)))

@@ -5,15 +5,11 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-import numpy as np
-
 from obcproc.core.errors import InputError
-from obcproc.core.layers import Layers
-from obcproc.imaging.rays import depth_at_time
 from obcproc.io.atomic import staged_folder
 from obcproc.io.survey import Survey
 from obcproc.io.tables import write_table
-from obcproc.pipeline import execution, export, hydrate
+from obcproc.pipeline import execution, export, hydrate, report
 from obcproc.pipeline.execution import Executor, Progress
 from obcproc.pipeline.image import StationImage, image_line
 from obcproc.pipeline.plan import plan_line
@@ -25,9 +21,8 @@ from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.pipeline.station_table import COLUMNS, station_rows
 from obcproc.pipeline.store import open_store
 from obcproc.pipeline.velocities import find_velocities
-from obcproc.report.images import draw_images
 
-_PROFILE_OUTPUTS = (*export.OUTPUTS, "stations.csv", "velocity.csv", "images.png", *hydrate.OUTPUTS)
+_PROFILE_OUTPUTS = (*export.OUTPUTS, "stations.csv", "velocity.csv", *report.PROFILE_OUTPUTS, *hydrate.OUTPUTS)
 _LIBRARIES = ("obcproc", "numpy", "scipy", "numba", "distributed")
 _MOST_FILES_LISTED = 200
 
@@ -61,10 +56,11 @@ def run(
     surveys = index_profiles(settings.input)
     _check_stations_exist(path, settings, surveys)
     inputs = [file for survey in surveys.values() for file in survey.paths]
-    owned = ["run.yaml", *(str(Path(name, output)) for name in surveys for output in _PROFILE_OUTPUTS)]
+    owned = ["run.yaml", *report.OUTPUTS, *(str(Path(name, output)) for name in surveys for output in _PROFILE_OUTPUTS)]
     stations = sum(len(survey.stations) for survey in surveys.values())
     notes: list[str] = []
     warnings: list[str] = []
+    pages = report.RunReport(path, settings, surveys)
     with (
         staged_folder(settings.output.folder, owned, [path, *inputs, *tables], warnings.append) as staging,
         open_store(settings.output.folder, warnings.append) as store,
@@ -75,15 +71,16 @@ def run(
         for name, survey in surveys.items():
             (staging / name).mkdir(exist_ok=True)
             for said, sentences in zip(
-                (notes, warnings), _run_profile(name, survey, settings, executor, staging / name), strict=True
+                (notes, warnings), _run_profile(name, survey, settings, executor, staging / name, pages), strict=True
             ):
                 said += [f"{name}: {sentence}" if name else sentence for sentence in sentences]
+        pages.write(staging, notes, warnings, executor)
         (staging / "run.yaml").write_text(dump_settings(settings, _provenance([*inputs, *tables])), encoding="utf-8")
     return RunResult(settings.output.folder, (*executor.summary(), *notes), tuple(warnings))
 
 
 def _run_profile(
-    name: str, survey: Survey, settings: PipelineSettings, executor: Executor, folder: Path
+    name: str, survey: Survey, settings: PipelineSettings, executor: Executor, folder: Path, pages: report.RunReport
 ) -> tuple[list[str], list[str]]:
     executor = executor.reading(survey.paths)
     line = plan_line(name, survey, settings, executor)
@@ -103,20 +100,12 @@ def _run_profile(
     rows = station_rows(line, images)
     write_table(folder / "stations.csv", COLUMNS, rows)
     velocities.write(folder, survey.frame)
-    pp, ps = (thumbnail.section() for thumbnail in files.thumbnails.values())
-    draw_images(folder / "images.png", pp, ps, settings.output.datum, _pp_hidden_s(layers, settings.imaging.length_s))
 
     if settings.hydrate is not None:
         found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
         notes, warnings = notes + found.summary, warnings + found.warnings
+    pages.add(name, folder, line, velocities.columns, rows, files.thumbnails)
     return [*notes, station_count(rows)], warnings
-
-
-def _pp_hidden_s(layers: list[Layers], length_s: float) -> float:
-    """How much of the end of P-P the figure leaves out, so that the two images reach about the same depth."""
-    middle = layers[len(layers) // 2]
-    same_depth_s = np.interp(depth_at_time(middle, "ps", np.array(length_s)), middle.base_m, middle.pp_time_s)
-    return float(length_s - np.clip(same_depth_s, 0.4 * length_s, length_s))
 
 
 def _check_stations_exist(path: Path, settings: PipelineSettings, surveys: dict[str, Survey]) -> None:

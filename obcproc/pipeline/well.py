@@ -22,10 +22,12 @@ from obcproc.pipeline.settings.hydrate import RockSettings
 from obcproc.pipeline.settings.load import load_settings
 from obcproc.pipeline.settings.well import WellSettings
 from obcproc.pipeline.well_inputs import WellInputs, gather_inputs
+from obcproc.report.page import REPORT
 from obcproc.report.well_figure import WellPanels, draw_well
+from obcproc.report.well_page import write_well_page
 from obcproc.rockphysics import porosity_trend
 
-_OUTPUTS = ("saturation.csv", "saturation.png", "hydrate.yaml", "fractures.csv")
+_OUTPUTS = ("saturation.csv", "saturation.png", "hydrate.yaml", "fractures.csv", REPORT)
 _UNITS: Mapping[Kind, str] = {"vp": "m_s", "vs": "m_s", "resistivity": "ohm_m"}
 _FLAG_WARNINGS = {
     "conflict": "the measurements disagree, so the joint estimate looks more precise than it is",
@@ -46,7 +48,7 @@ class WellResult:
 
 
 def run_well(path: Path | str) -> WellResult:
-    """Read a WELL.yaml, invert its logs, and write saturation.csv, saturation.png and hydrate.yaml."""
+    """Read a WELL.yaml, invert its logs, and write saturation.csv, saturation.png, hydrate.yaml and the report."""
     path = Path(path)
     settings = load_settings(path, WellSettings)
     notes: list[str] = []
@@ -77,6 +79,7 @@ def run_well(path: Path | str) -> WellResult:
         if fractures:
             write_columns(staging / "fractures.csv", fractures)
         draw_well(panels, staging / "saturation.png")
+        write_well_page(staging / REPORT, panels, notes, warnings, inputs.files)
     return WellResult(folder, notes, warnings)
 
 

@@ -1,65 +1,123 @@
-"""The P-P and P-SV images, side by side."""
+"""The P-P and P-SV images as figures: in time, and in depth above the layers and their hydrate."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from obcproc.core.arrays import Array
 from obcproc.core.section import Section
+from obcproc.report.content import ProfileView, cell_edges
+from obcproc.report.panels import MODES, Scale, end_time_s, image_scale, in_place_chart, layer_scales
+from obcproc.report.paper import Sheet, coloured, pixels_of, sheet, show
+from obcproc.report.quality_figure import draw_chart, nearest_cell
+from obcproc.velocity.registration import DepthAxis, ProfileLayers, resample, to_depth
+from obcproc.wavefield.deconvolution import Mode
+
+_MARGIN = 0.03
+"""The share of a panel that lies above the seafloor."""
 
 
-def draw_images(path: Path, pp: Section, ps: Section, datum: str, pp_hidden_s: float) -> None:
-    """Save both images. The last `pp_hidden_s` of P-P, which lies deeper than P-SV reaches, is left out."""
-    figure = Figure(figsize=(14, 8), layout="constrained")
-    left, right = figure.subplots(1, 2, sharex=True)
-    draw_section(left, pp, "P-P", "Reflection coefficient", datum, pp.axis[-1] - pp_hidden_s)
-    draw_section(right, ps, "P-SV", "Conversion strength", datum, ps.axis[-1])
-    step_m = np.median(np.diff(pp.distance_m)) if len(pp.distance_m) > 1 else 1.0
-    left.set_xlim(pp.distance_m[0] - step_m / 2, pp.distance_m[-1] + step_m / 2)
-    figure.savefig(path, dpi=110)
+def draw_images(path: Path, profile: ProfileView) -> None:
+    """Both images in their own times, each as far as the depth that both reach."""
+    with sheet(path, [3.9]) as page:
+        for mode, title in MODES.items():
+            axes = page.panel(title, f"{title} time below {_datum(profile)} (s)")
+            (width, height), seconds_per_m = pixels_of(axes), 2 / profile.water_velocity_m_s
+            section, column = _visible(profile, mode, width)
+            seafloor_s = seconds_per_m * section.water_depth_m * profile.from_sea_level
+            top_s, end_s = _span(profile, end_time_s(profile, mode), seconds_per_m)
+            place = (section.axis - top_s) * height / (end_s - top_s) - 0.5
+            traces = [
+                resample(trace, place + shift_s * height / (end_s - top_s), height)
+                for trace, shift_s in zip(section.samples, seafloor_s, strict=True)
+            ]
+            _show_traces(axes, np.reshape(traces, (-1, height)), column, image_scale(profile, mode), (top_s, end_s))
+        page.along_profile(profile.extent_m)
 
 
-def draw_section(axes: Axes, section: Section, title: str, quantity: str, datum: str, end: float) -> None:
-    """One image in variable density, red where the layer below is harder. Gaps and dead traces are grey."""
-    shown = section.axis <= end
-    live = section.fold > 0
-    strong = np.abs(section.samples[live][:, shown])
-    limit = float(np.quantile(strong[strong > 0], 0.985)) if strong.any() else 1.0
-    edges_m, columns = _columns(section.distance_m, live)
-    samples = np.ma.masked_array(
-        section.samples[columns][:, shown], np.repeat((columns < 0)[:, None], shown.sum(), axis=1)
+def draw_montage(path: Path, profile: ProfileView) -> None:
+    """The images in depth with their horizons, over Vp, Vs, Vp/Vs and hydrate: figure 1.15 of Hardage et al. (2009)."""
+    scales, grid = layer_scales(profile), profile.layers
+    layers = ProfileLayers(grid.distance_m, [column.layers for column in grid.columns])
+    top_m, end_m = span_m = _span(profile, profile.depth_m, 1.0)
+    with sheet(path, [2.2, *[1.5] * (len(scales) // 2 + 1)]) as page:
+        for mode, title in MODES.items():
+            axes = page.panel(title, f"Depth below {_datum(profile)} (m)")
+            width, height = pixels_of(axes)
+            section, column = _visible(profile, mode, width)
+            step_m = (end_m - top_m) / height
+            axis = DepthAxis(top_m + step_m / 2, step_m, height, profile.from_sea_level)
+            _show_traces(
+                axes, to_depth(section, mode, layers, axis).samples, column, image_scale(profile, mode), span_m
+            )
+            _draw_horizons(axes, profile, np.where(grid.is_horizon, grid.base_m, np.nan), color="0.1", linewidth=0.3)
+        for scale in scales:
+            _draw_layers(page, profile, scale, span_m)
+        if "saturation" in grid.values:
+            draw_chart(page, in_place_chart(profile))
+        page.along_profile(profile.extent_m)
+
+
+def _datum(profile: ProfileView) -> str:
+    return "sea level" if profile.from_sea_level else "seafloor"
+
+
+def _span(profile: ProfileView, below_seafloor: float, per_m_of_water: float) -> tuple[float, float]:
+    seafloor = per_m_of_water * profile.layers.water_depth_m * profile.from_sea_level
+    return float(seafloor.min() - _MARGIN * below_seafloor), float(seafloor.max() + below_seafloor)
+
+
+def _visible(profile: ProfileView, mode: Mode, width: int) -> tuple[Section, Array]:
+    """The live traces that the columns of pixels show, and which each shows: -1 where none."""
+    section = profile.images[mode].section
+    column = nearest_cell(section.distance_m, profile.extent_m, width)
+    column[section.fold[column] == 0] = -1
+    rows = np.unique(column[column >= 0])
+    kept = {name: getattr(section, name)[rows] for name in ("samples", "distance_m", "water_depth_m", "fold")}
+    return replace(section, **kept), np.where(column < 0, -1, np.searchsorted(rows, column))
+
+
+def _show_traces(axes: Axes, traces: Array, column: Array, scale: Scale, span: tuple[float, float]) -> None:
+    show(axes, coloured(np.pad(traces, ((0, 1), (0, 0)), constant_values=np.nan), scale)[column], scale, span)
+
+
+def _draw_layers(page: Sheet, profile: ProfileView, scale: Scale, span_m: tuple[float, float]) -> None:
+    axes, grid = page.panel(scale.title, f"Depth below {_datum(profile)} (m)"), profile.layers
+    width, height = pixels_of(axes)
+    rows, column = np.unique(nearest_cell(grid.distance_m, profile.extent_m, width), return_inverse=True)
+    depth_m = span_m[0] + (np.arange(height) + 0.5) * (span_m[1] - span_m[0]) / height
+    depth_m = depth_m - grid.water_depth_m[rows, None] * profile.from_sea_level
+    count = grid.count
+    layer = np.array(
+        [np.searchsorted(grid.base_m[row, : count[row] - 1], z) for row, z in zip(rows, depth_m, strict=True)]
     )
-    top, bottom = section.axis[0] - section.interval / 2, section.axis[shown][-1] + section.interval / 2
-    axes.set_facecolor("0.8")
-    extent = (edges_m[0], edges_m[1], bottom, top)
-    image = axes.imshow(
-        samples.T,
-        cmap="RdBu_r",
-        vmin=-limit,
-        vmax=limit,
-        extent=extent,
-        aspect="auto",
-        interpolation="antialiased",
-        interpolation_stage="data",
-    )
-    if datum == "sea_level" and live.any():
-        axes.set_ylim(
-            bottom,
-            max(section.axis[np.abs(section.samples).max(axis=0) > 0.02 * limit][:1].min(initial=bottom) - 0.05, top),
-        )
-    origin = "sea level" if datum == "sea_level" else "the seafloor"
-    unit = "Time below {} (s)" if section.domain == "time" else "Depth below {} (m)"
-    axes.set(title=title, xlabel="Distance along the profile (m)", ylabel=unit.format(origin))
-    axes.figure.colorbar(image, ax=axes, label=quantity, shrink=0.6, pad=0.01)
+    values = np.where(rows[:, None] < 0, np.nan, grid.value(scale.key)[rows[:, None], layer])
+    if scale.key.startswith("saturation"):
+        values[depth_m > grid.base_m[rows[:, None], layer]] = np.nan
+    pixels = coloured(values, scale)
+    pixels[depth_m < 0] = 255
+    pixels, trend = pixels[column], (~grid.measured[rows[:, None], layer] & np.isfinite(values))[column]
+    if trend.any():
+        pixels[trend & (np.add.outer(np.arange(width), np.arange(height)) % 24 < 2)] = 255
+        axes.set_title("hatched: assumed", loc="right", y=1, pad=4, fontsize=6.5)
+    show(axes, pixels, scale, span_m)
+    if scale.key.startswith("saturation") and np.isfinite(grid.stability_base_m).any():
+        style = {"color": "0.1", "linewidth": 0.8, "dashes": (4, 2), "label": "base of the stability zone"}
+        _draw_horizons(axes, profile, grid.stability_base_m[:, None], by_layer=False, **style)
+        axes.legend(loc="lower right", fontsize=6.5, borderpad=0.2)
 
 
-def _columns(distance_m: Array, live: Array) -> tuple[tuple[float, float], Array]:
-    """Evenly spaced columns, and the trace that each shows: -1 where none is near."""
-    step_m = float(np.median(np.diff(distance_m))) if len(distance_m) > 1 else 25.0
-    ends_m = (float(distance_m[0] - step_m / 2), float(distance_m[-1] + step_m / 2))
-    count = int(np.clip(4 * (ends_m[1] - ends_m[0]) / max(step_m, 0.1), 600, 2400))
-    at_m = ends_m[0] + (np.arange(count) + 0.5) * (ends_m[1] - ends_m[0]) / count
-    nearest = np.searchsorted((distance_m[1:] + distance_m[:-1]) / 2, at_m)
-    return ends_m, np.where(live[nearest] & (np.abs(distance_m[nearest] - at_m) <= 0.9 * step_m), nearest, -1)
+def _draw_horizons(axes: Axes, profile: ProfileView, depth_m: Array, by_layer: bool = True, **style: object) -> None:
+    """Join neighbours whose layers pair up. Elsewhere a horizon runs level to the edge of its station."""
+    grid = profile.layers
+    left_m, right_m = cell_edges(grid.distance_m)
+    joined = np.isclose(right_m[:-1], left_m[1:]) & ((np.diff(grid.count) == 0) | (not by_layer))
+    y = (depth_m + grid.water_depth_m[:, None] * profile.from_sea_level).T
+    between = np.where(joined, (y[:, 1:] + y[:, :-1]) / 2, np.nan)
+    gap = np.full((len(y), 1), np.nan)
+    before, after = np.hstack([gap, between]), np.hstack([between, gap])
+    points = np.stack([np.where(np.isnan(before), y, before), y, np.where(np.isnan(after), y, after), after], axis=2)
+    x = np.tile(np.column_stack([left_m, grid.distance_m, right_m, right_m]).ravel(), len(y))
+    axes.plot(x, points.ravel(), scalex=False, scaley=False, **style)  # type: ignore[arg-type]

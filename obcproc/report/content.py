@@ -1,0 +1,151 @@
+"""What the report shows of a run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.columns import VelocityColumn
+from obcproc.core.section import Section
+from obcproc.report.thumbnail import Reduced
+
+_LONE_WIDTH_M = 25.0
+_GAP_IN_STEPS = 1.6
+
+
+@dataclass(frozen=True)
+class LayerGrid:
+    """The layers along a profile. Arrays are shaped (stations, layers), and end in NaN where a station has fewer."""
+
+    columns: Sequence[VelocityColumn]
+    base_m: Array
+    measured: Array
+    values: Mapping[str, Array]
+    """vp, vs, vp_std and vs_std in m/s; with hydrate, saturation and saturation_std in per cent."""
+    stability_base_m: Array
+    station_step: int
+    """One station in this many is kept."""
+
+    @classmethod
+    def of(
+        cls, columns: Sequence[VelocityColumn], more: Mapping[str, Array], stability_base_m: Array, most_cells: int
+    ) -> "LayerGrid":
+        """`more` holds further values, for each layer of each column in turn."""
+        counts = np.array([len(column.layers.base_m) for column in columns])
+        step = -(-len(columns) // max(most_cells // int(counts.max()), 2))
+        present = np.arange(counts.max()) < counts[:, None]
+
+        def padded(values: Array) -> Array:
+            grid = np.full(present.shape, np.nan, np.float32)
+            grid[present] = values
+            return grid[::step].copy()
+
+        flat = {name: np.concatenate([getattr(one.layers, f"{name}_m_s") for one in columns]) for name in ("vp", "vs")}
+        flat |= {f"{name}_std": np.concatenate([getattr(one, f"{name}_std_m_s") for one in columns]) for name in flat}
+        return cls(
+            columns[::step],
+            padded(np.concatenate([column.layers.base_m for column in columns])),
+            padded(np.concatenate([column.measured for column in columns])) == 1,
+            {name: padded(values) for name, values in (flat | dict(more)).items()},
+            stability_base_m[::step],
+            step,
+        )
+
+    @property
+    def distance_m(self) -> Array:
+        return np.array([column.distance_m for column in self.columns])
+
+    @property
+    def water_depth_m(self) -> Array:
+        return np.array([column.water_depth_m for column in self.columns])
+
+    @property
+    def count(self) -> Array:
+        return np.asarray(np.isfinite(self.base_m).sum(axis=1))
+
+    @property
+    def is_horizon(self) -> Array:
+        """The base of a measured layer, but not of the last, which goes on below it."""
+        return np.asarray(self.measured & (np.arange(self.base_m.shape[1]) < self.count[:, None] - 1))
+
+    def value(self, key: str) -> Array:
+        return np.asarray(self.values["vp"] / self.values["vs"]) if key == "vp_vs" else self.values[key]
+
+
+@dataclass(frozen=True)
+class ProfileView:
+    """One profile. Its images are in their own times, with the seafloor at zero."""
+
+    name: str
+    images: Mapping[str, Reduced]
+    """For "pp" and "ps"."""
+    layers: LayerGrid
+    stations: Mapping[str, Array]
+    """The columns of stations.csv, and in_place_m3_m2. A figure that is missing is NaN."""
+    coher: Section
+    """Of Z against the hydrophone, with frequency as its vertical axis."""
+    water_velocity_m_s: float
+    depth_m: float
+    """How deep the sections are drawn: as far as both images reach."""
+    from_sea_level: bool
+    derivative: bool
+
+    @property
+    def extent_m(self) -> tuple[float, float]:
+        edges = [cell_edges(image.section.distance_m) for image in self.images.values()]
+        return min(float(left[0]) for left, _ in edges), max(float(right[-1]) for _, right in edges)
+
+
+@dataclass(frozen=True)
+class GatherView:
+    """A few shots of one station about the direct arrival, by component. NaN marks a sample that is no number."""
+
+    offset_m: Array
+    start_s: float
+    interval_s: float
+    traces: Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class BeforeAfter:
+    """Each is a gather, or why there is none."""
+
+    before: GatherView | str
+    after: GatherView | str
+
+
+@dataclass(frozen=True)
+class SurveyMap:
+    """Every profile's stations, in one kind of coordinates."""
+
+    names: Sequence[str]
+    xy: Sequence[Array]
+    in_place_m3_m2: Sequence[Array]
+    labels: tuple[str, str]
+    aspect: float
+    """How much longer on the ground a unit of y is than one of x."""
+
+    @property
+    def most_in_place(self) -> float | None:
+        """The top of the colour scale. None where hydrate was not estimated."""
+        values = np.concatenate(self.in_place_m3_m2)
+        return max(float(np.nanmax(values)), 1.0) if np.isfinite(values).any() else None
+
+
+def cell_edges(place: Array) -> tuple[Array, Array]:
+    """How far each of these ordered traces is drawn to its left and right: half way to the next, but not into a gap."""
+    steps = np.diff(place)
+    usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else _LONE_WIDTH_M
+    around = np.r_[usual, steps, usual]
+    local = np.maximum(np.minimum(around[:-2], around[2:]), usual)
+    half = np.r_[usual, np.where(steps > _GAP_IN_STEPS * local, local, steps), usual] / 2
+    return place - half[:-1], place + half[1:]
+
+
+def clip_level(section: Section, end: float) -> float:
+    """The amplitude at which colours saturate, judged from the seafloor down to `end`."""
+    live = np.flatnonzero(section.fold > 0)
+    size = np.abs(section.samples[live[:: len(live) // 200 + 1]][:, section.axis <= end])
+    size = size[np.isfinite(size) & (size > 0)]
+    return float(np.quantile(size, 0.985)) if size.size else 1.0

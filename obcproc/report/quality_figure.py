@@ -1,0 +1,78 @@
+"""Quality along a profile, and the map of a survey, as figures."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from obcproc.core.arrays import Array
+from obcproc.report.colours import STATUS
+from obcproc.report.content import ProfileView, SurveyMap, cell_edges
+from obcproc.report.panels import COHER, Chart, Scale, quality_charts
+from obcproc.report.paper import Sheet, colour_bar, coloured, pixels_of, sheet, show
+
+
+def draw_quality(path: Path, profile: ProfileView) -> None:
+    with sheet(path, [1.15] * 3) as page:
+        axes, coher = page.panel(COHER.title, "Frequency (Hz)"), profile.coher
+        width, height = pixels_of(axes)
+        column = nearest_cell(coher.distance_m, profile.extent_m, width)
+        rows = np.rint(np.linspace(coher.samples.shape[1] - 1, 0, height)).astype(int)
+        values = np.pad(coher.samples, ((0, 1), (0, 0)), constant_values=np.nan)
+        show(axes, coloured(values, COHER)[column][:, rows], COHER, (coher.axis[-1], 0))
+        for chart in quality_charts(profile):
+            axes = draw_chart(page, chart)
+            for status, colour in STATUS.items():
+                at_m = profile.stations["distance_m"][profile.stations["status"] == status]
+                marks = {"marker": "v" if status == "repaired" else "X", "markersize": 3.5, "markeredgewidth": 0}
+                axes.plot(
+                    at_m, np.full(len(at_m), 0.96), " ", color=colour, transform=axes.get_xaxis_transform(), **marks
+                )
+        page.along_profile(profile.extent_m)
+        for place, (status, colour) in enumerate(STATUS.items()):
+            mark = "▼" if status == "repaired" else "✖"
+            page.figure.text(0.915, 0.13 - 0.03 * place, f"{mark} {status}", color=colour, size=6.5)
+
+
+def draw_chart(page: Sheet, chart: Chart) -> Axes:
+    axes = page.panel(chart.title, chart.unit)
+    for series in chart.series:
+        size = 2.5 if len(series.values) <= 100 else 1.2
+        axes.plot(series.distance_m, series.values, "o", ms=size, mew=0, color=series.colour, label=series.label)
+    values = np.concatenate([[chart.low, chart.high], *(series.values for series in chart.series)])
+    low, high = values[np.isfinite(values)].min(), values[np.isfinite(values)].max()
+    axes.set_ylim(low - 0.06 * (high - low), high + 0.14 * (high - low))
+    axes.grid(axis="y", color="0.9", linewidth=0.4)
+    axes.legend(
+        loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=6.5, borderpad=0, borderaxespad=0.4,
+        handletextpad=0, columnspacing=0.6, markerscale=1.5,
+    )  # fmt: skip
+    return axes
+
+
+def draw_map(path: Path, survey: SurveyMap) -> None:
+    """The lines, and hydrate in place where it was estimated."""
+    most = survey.most_in_place
+    with sheet(path, [4.6], across=1) as page:
+        axes = page.panel("Profiles" if most is None else "Hydrate in place", survey.labels[1])
+        for name, xy in zip(survey.names, survey.xy, strict=True):
+            axes.plot(*xy.T, ".-", color="0.45", linewidth=0.6, markersize=2, zorder=1)
+            label = name.encode(errors="replace").decode()
+            axes.annotate(label, tuple(xy[-1]), (4, 4), textcoords="offset points", size=6.5)
+        if most is not None:
+            scale = Scale("in_place", "Hydrate in place", "m³ under each m² of seafloor", "viridis", 0, most)
+            xy, values = np.concatenate(survey.xy), np.concatenate(survey.in_place_m3_m2)
+            known = np.isfinite(values)
+            axes.scatter(*xy[known].T, s=12, c=coloured(values[known], scale) / 255, linewidths=0)
+            colour_bar(axes, scale)
+        axes.margins(0.08)
+        axes.set_aspect(survey.aspect, adjustable="datalim")
+        axes.set_xlabel(survey.labels[0])
+
+
+def nearest_cell(place: Array, extent: tuple[float, float], width: int) -> Array:
+    """Which of the ordered places each column of pixels shows: -1 in a gap."""
+    left, right = cell_edges(place)
+    at = extent[0] + (np.arange(width) + 0.5) * (extent[1] - extent[0]) / width
+    cell = np.minimum(np.searchsorted(right, at), len(place) - 1)
+    return np.asarray(np.where((at >= left[cell]) & (at <= right[cell]), cell, -1))

@@ -1,0 +1,134 @@
+"""The report of a run."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from obcproc.core.arrays import Array
+from obcproc.core.section import Section
+from obcproc.report import colours
+from obcproc.report.content import BeforeAfter, GatherView, ProfileView, SurveyMap, cell_edges
+from obcproc.report.page import as_bytes, write_page
+from obcproc.report.panels import COHER, MODES, image_scale, in_place_chart, layer_scales, quality_charts
+
+_SCRIPTS = ("raster", "earth", "charts", "gathers", "map", "profile", "run")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The words of the page. A remark is a sentence, and the profiles that it is about."""
+
+    title: str
+    warnings: Mapping[str, Sequence[str]]
+    notes: Mapping[str, Sequence[str]]
+    assumed: Sequence[str]
+    inputs: Sequence[str]
+
+
+@dataclass(frozen=True)
+class PackedProfile:
+    """A profile as the page holds it, which is far smaller than its images."""
+
+    name: str
+    counts: Counter[str]
+    length_m: float
+    data: dict[str, Any]
+
+
+def pack_profile(profile: ProfileView, most_samples: int) -> PackedProfile:
+    """P-SV has far fewer traces than P-P, so it may take up to half of `most_samples`, and P-P has the rest."""
+    ps = profile.images["ps"].within(most_samples // 2)
+    images = {"ps": ps, "pp": profile.images["pp"].within(most_samples - ps.section.samples.size)}
+    grid, stations = profile.layers, profile.stations
+    changed = np.flatnonzero(stations["status"] != "ok")
+    layers = {"base": grid.base_m, "count": grid.count, "measured": grid.measured, "horizon": grid.is_horizon}
+    layers |= {"water": grid.water_depth_m, "stability": grid.stability_base_m, **_cells(grid.distance_m)}
+    omitted = []
+    for mode, title in MODES.items():
+        if images[mode].trace_step > 1:
+            omitted.append(f"one {title} trace in {images[mode].trace_step}")
+        if images[mode].sample_step > 1:
+            omitted.append(f"{title} every {1000 * images[mode].section.interval:g} ms, which holds its whole band")
+    if grid.station_step > 1:
+        omitted.append(f"the layers of one station in {grid.station_step}")
+    data = {
+        "name": profile.name,
+        "extent": profile.extent_m,
+        "depth": profile.depth_m,
+        "waterVelocity": profile.water_velocity_m_s,
+        "fromSeaLevel": profile.from_sea_level,
+        "reduction": f"To stay small, this page shows {'; '.join(omitted)}. The files have all." if omitted else "",
+        "images": [_traces(images[mode].section) | {"scale": image_scale(profile, mode)} for mode in MODES],
+        "layers": layers | {"values": dict(grid.values)},
+        "scales": layer_scales(profile),
+        "inPlace": in_place_chart(profile) if "saturation" in grid.values else None,
+        "coher": _traces(profile.coher) | {"scale": COHER},
+        "charts": quality_charts(profile),
+        "stations": {name: stations[name].tolist() for name in ("x", "y")} | _cells(stations["distance_m"]),
+        "changed": [
+            {"number": int(row) + 1, "status": str(stations["status"][row]), "note": str(stations["note"][row])}
+            for row in changed
+        ],
+    }
+    return PackedProfile(
+        profile.name, Counter(stations["status"].tolist()), float(np.ptp(stations["distance_m"])), data
+    )
+
+
+def write_run_page(
+    path: Path,
+    summary: Summary,
+    profiles: Sequence[PackedProfile],
+    gathers: Mapping[tuple[str, int], BeforeAfter],
+    survey_map: SurveyMap | None,
+) -> None:
+    """`gathers` are by profile and station number."""
+    shared: dict[str, Any] = {
+        "maps": {name: colours.colour_map(name) for name in colours.MAPS},
+        "status": colours.STATUS,
+        "map": None,
+    }
+    shared["fromSeaLevel"] = profiles[0].data["fromSeaLevel"]
+    if survey_map is not None:
+        origin = survey_map.xy[0][0]
+        shared["map"] = vars(survey_map) | {
+            "origin": origin.tolist(),
+            "xy": [xy - origin for xy in survey_map.xy],
+            "most": survey_map.most_in_place,
+        }
+    places = {profile.name: place for place, profile in enumerate(profiles)}
+    write_page(
+        path,
+        "run.html",
+        _SCRIPTS,
+        summary=summary,
+        title=summary.title,
+        profiles=profiles,
+        counts=sum((profile.counts for profile in profiles), Counter[str]()),
+        shared=shared,
+        gathers={
+            f"{places[name]}-{number}": {"before": _gather(pair.before), "after": _gather(pair.after)}
+            for (name, number), pair in gathers.items()
+        },
+    )
+
+
+def _cells(place: Array) -> dict[str, Array]:
+    left, right = cell_edges(place)
+    return {"at": place, "left": left, "right": right}
+
+
+def _traces(section: Section) -> dict[str, Any]:
+    axis = {"start": float(section.start), "interval": float(section.interval)}
+    return {**axis, **_cells(section.distance_m), **as_bytes(section.samples), "live": section.fold > 0}
+
+
+def _gather(gather: GatherView | str) -> dict[str, Any] | str:
+    if isinstance(gather, str):
+        return gather
+    axis = {"start": 1000 * gather.start_s, "interval": 1000 * gather.interval_s, **_cells(gather.offset_m)}
+    return {"axis": axis, "components": {name: as_bytes(traces) for name, traces in gather.traces.items()}}
