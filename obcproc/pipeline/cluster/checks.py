@@ -57,11 +57,16 @@ def unseen_file(files: Sequence[stamps.FileStamp]) -> str | None:
 
 
 def _ask(client: Any, addresses: list[str], function: Any, *arguments: object) -> dict[str, Any]:
-    answers = client.run(function, *arguments, workers=addresses, on_error="return") if addresses else {}
-    silent = [address for address, answer in answers.items() if isinstance(answer, OSError)]
-    if unreachable := sorted(set(silent) & set(client.nthreads() if silent else ())):
-        raise InputError(
-            f"The scheduler cannot reach the worker at {unreachable[0]} ({answers[unreachable[0]]}). Start the workers "
-            "on a network that it shares, with `--interface` or cluster.options.interface."
-        )
-    return {address: answer for address, answer in answers.items() if address not in silent}
+    """A worker that is silent is asked again, as the scheduler may not yet know that it has left."""
+    answers: dict[str, Any] = {}
+    for _ in range(2):
+        replies = client.run(function, *arguments, workers=addresses, on_error="return") if addresses else {}
+        answers |= {address: reply for address, reply in replies.items() if not isinstance(reply, OSError)}
+        silent = replies.keys() - answers.keys()
+        addresses = sorted(silent & client.nthreads().keys()) if silent else []
+        if not addresses:
+            return answers
+    raise InputError(
+        f"The scheduler cannot reach the worker at {addresses[0]} ({replies[addresses[0]]}). Start the workers on a "
+        "network that it shares, with `--interface` or cluster.options.interface."
+    )
