@@ -111,6 +111,12 @@ class Executor:
                 yield output
                 self._count(name, index, len(items), reused=False)
 
+    def once(self, function: Callable[..., Result], *arguments: object) -> Result:
+        """Call a function in this process, unless its result is kept. It must depend on its arguments alone."""
+        key = _key(fingerprint(repr(self.code), function), _dumps(arguments))
+        result: Result = pickle.loads(self._read(key) or self._write(key, _dumps(function(*arguments))))
+        return result
+
     def summary(self) -> list[str]:
         reused = [f"{name.lower()} ({count:,})" for name, count in self.reused.items() if count]
         return [f"Stations taken from an earlier run: {', '.join(reused)}."] if reused else []

@@ -88,7 +88,7 @@ def _analyse(
     picks = [found.get(index) for index in range(len(distance_m))]
     # The matrices are small, so threads would only slow them.
     with threadpool_limits(1):
-        layers = find_layers(picks, distance_m, line.water_velocity_m_s, given_s)
+        layers = executor.once(find_layers, picks, distance_m, line.water_velocity_m_s, given_s)
     notes, warnings = describe(layers.profiles, picks)
     numbers = [plan.number for plan in line.stations]
     return layers.profiles, notes, warnings + horizon_warnings(names, given_s, layers.conflicts, numbers)

@@ -72,6 +72,12 @@ def test_nothing_is_computed_twice(folder):
     assert computed == []
 
 
+def test_a_call_for_the_whole_line_is_kept_too(folder):
+    for items, calls in ((ITEMS, [0]), (ITEMS, []), (ITEMS[1:], [1])):
+        with executor(folder) as own:
+            assert (own.once(add, 1, items), computed) == (630, calls)
+
+
 def test_a_changed_item_repeats_its_own_task_and_a_changed_setting_repeats_all(folder):
     sums(folder)
     assert sums(folder, items=[*ITEMS[:-1], 100]) == [*SUMS[:-1], 199]

@@ -93,16 +93,18 @@ def test_a_run_that_fills_the_disk_goes_on_once_there_is_space(tmp_path, monkeyp
     assert kept < sum(image.stat().st_size for image in resumed.folder.glob("p[ps]*.sgy"))
 
 
-def test_only_the_passes_that_a_setting_reaches_are_repeated(tmp_path):
+def test_only_the_passes_that_a_setting_reaches_are_repeated(tmp_path, monkeypatch):
     def rerun(text):
         (tmp_path / "pipeline.yaml").write_text(f"input: {{files: [line.sgy]}}\n{text}")
         return reused(obcproc.run(tmp_path / "pipeline.yaml"))
 
-    tiny_line().write(tmp_path)
+    tiny_line(spoil={2: {"turn_deg": 40}}).write(tmp_path)  # a repair gives the report work of its own
     assert rerun("") == ""
     # There is no queue here: a run with nothing to compute starts no cluster.
     later = f"hydrate: {HYDRATE}\noutput: {{datum: sea_level}}\ncluster: {{kind: moab}}\nimaging: {{length_s: 2.0}}"
-    assert "measuring (5), finding velocities (5), imaging (5)" in rerun(later)
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "write", lambda *_: pytest.fail("something was computed again"))
+        assert "measuring (5), finding velocities (5), imaging (5)" in rerun(later)
     assert (tmp_path / "out" / "hydrate.csv").exists()
     given = "velocity: {layers: layers.csv}\n"
     for text in (given, given + "deconvolution: {damping: 0.1}"):
