@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from obcproc.conditioning.position import DELAY, Picks, PositionFit, first_guess, fit_position
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
 from obcproc.core.errors import UnusableStationError
 from obcproc.core.gather import Component, Gather
 from obcproc.core.reduced import ReducedGather, reduce_time
-from obcproc.core.signal import analytic, cut, fast_length, peak_positions, ramp, spectra, traces_of
+from obcproc.core.signal import analytic, cut, fast_length, median, peak_positions, power_of, ramp, spectra, traces_of
 from obcproc.core.water import USUAL_VELOCITY_M_S, WaterPaths, multiple_length_m, shot_line_direction
 
 FEWEST_SHOTS = 5
@@ -30,7 +30,7 @@ def find_direct_arrival(gather: Gather) -> tuple[Picks, PositionFit]:
             continue
         time_s, period_s, rise_s = _first_peaks(gather, channels)
         # The nearest shots give the depth, which says how far out the picks can be trusted.
-        depth_m = USUAL_VELOCITY_M_S * np.median(time_s[np.argsort(geometry.range_m)[:FEWEST_SHOTS]])
+        depth_m = USUAL_VELOCITY_M_S * median(time_s[np.argsort(geometry.range_m)[:FEWEST_SHOTS]])
         reach_m = max(depth_m * np.tan(np.radians(_WIDEST_PICK_DEG)), np.sort(geometry.range_m)[: 2 * FEWEST_SHOTS][-1])
         near = geometry.range_m <= reach_m
         picks = Picks(geometry.to_source_m[near], inline, time_s[near], period_s, rise_s, geometry.water_depth_m)
@@ -48,8 +48,8 @@ def arrival_strength(gather: Gather, paths: WaterPaths, traces: Array) -> float:
     at = (paths.time_s[near] - gather.start_s) / gather.interval_s
     quiet = np.maximum(at - paths.lead_s / gather.interval_s - count, 0)
     starts = (at - count / 2, quiet, np.full(len(at), gather.sample_count - count))
-    during, before, last = (float(np.median(cut(traces[near], np.round(first), count).var(axis=1))) for first in starts)
-    noise = before if np.median(quiet) > 0 else min(before, last)
+    during, before, last = (float(median(cut(traces[near], np.round(first), count).var(axis=1))) for first in starts)
+    noise = before if median(quiet) > 0 else min(before, last)
     return float(np.sqrt(during / max(noise, 1e-12 * during, 1e-300)))
 
 
@@ -71,7 +71,7 @@ def pick_direct_arrival(
         pulses = cut(traces, (time_s - gather.start_s) / interval_s - half, len(lag_s))
         pulses = (pulses - pulses.mean(axis=1, keepdims=True)) * window
         pulses /= np.maximum(np.linalg.norm(pulses, axis=1, keepdims=True), 1e-30)
-        pilot = np.median(pulses[paths.nearest(30, FEWEST_SHOTS)], axis=0)
+        pilot = median(pulses[paths.nearest(30, FEWEST_SHOTS)], axis=0)
         match = traces_of(spectra(pulses, length) * spectra(pilot, length).conj(), _UPSAMPLING * length)
         reach = _UPSAMPLING * half // 3
         shift = peak_positions(np.roll(match, reach, axis=1)[:, : 2 * reach + 1]) - reach
@@ -102,27 +102,40 @@ def pick_multiple(gather: Gather, picks: Picks, fit: PositionFit) -> Picks:
         name: traces for name, traces in gather.components.items() if name in ("p", "z")
     }
     reduced = reduce_time(gather.with_components(vertical).select(near), paths, 1.1 * trip_s + 4 * reach_s)
-    if not vertical or np.median(reduced.axes.recorded_s[:, 1] - paths.multiple_delay_s()) < 2 * paths.period_s:
+    if not vertical or median(reduced.axes.recorded_s[:, 1] - paths.multiple_delay_s()) < 2 * paths.period_s:
         return picks
     echoes, step_s = _echoes(reduced), gather.interval_s / _UPSAMPLING
     trips_s = trip_s + np.arange(-reach_s, reach_s, paths.period_s / 16)
-    slopes_rad = np.radians(np.arange(-6, 6.01, 0.25))[:, None, None]
-    depths_m = trips_s[:, None] * paths.velocity_m_s / 2
-    lengths_m = multiple_length_m(paths.offset_m, paths.range_m**2 - paths.offset_m**2, depths_m, slopes_rad)
-    # The direct arrival's times are known, so its path changes with the trial depth as well.
-    delays_s = (lengths_m - np.hypot(paths.range_m, depths_m)) / paths.velocity_m_s
-    at = np.clip(np.rint(delays_s / step_s).astype(int), 0, echoes.shape[1] - 1)
-    stack = -echoes[np.arange(len(echoes)), at].mean(axis=2)
+    slopes_rad = np.radians(np.arange(-6, 6.01, 0.25))
+    stack = _scan(
+        echoes, paths.offset_m, paths.range_m, trips_s * paths.velocity_m_s / 2, slopes_rad, paths.velocity_m_s * step_s
+    )
     # Of slopes that the shots cannot tell apart, the gentlest is the likeliest.
-    best = int((stack.max(axis=1) * (1 - 2 * slopes_rad.ravel() ** 2)).argmax())
+    best = int((stack.max(axis=1) * (1 - 2 * slopes_rad**2)).argmax())
     scan = stack[best]
     # A bed may outshine a soft seafloor, but it cannot come before it.
     strong = np.flatnonzero((scan[1:-1] > scan[:-2]) & (scan[1:-1] >= scan[2:]) & (scan[1:-1] > 0.6 * scan.max()))
-    if not len(strong) or scan.max() < 3 * np.median(np.abs(scan)):
+    if not len(strong) or scan.max() < 3 * median(np.abs(scan)):
         return picks
     peak = strong[0] + peak_positions(scan[None, strong[0] : strong[0] + 3])[0]
     found_s = float(np.interp(peak, np.arange(len(trips_s)), trips_s))
-    return replace(picks, round_trip_s=found_s, slope_rad=float(slopes_rad.ravel()[best]))
+    return replace(picks, round_trip_s=found_s, slope_rad=float(slopes_rad[best]))
+
+
+@kernel
+def _scan(echoes: Array, offset_m: Array, range_m: Array, depths_m: Array, slopes_rad: Array, step_m: float) -> Array:
+    """The turned-over sum of the echoes along the multiple, for each trial slope and depth."""
+    stack = np.zeros((len(slopes_rad), len(depths_m)))
+    for row, slope_rad in enumerate(slopes_rad):
+        shallowest_m = multiple_length_m(offset_m, range_m, depths_m[0], slope_rad, 1)
+        deepest_m = multiple_length_m(offset_m, range_m, depths_m[-1], slope_rad, 1)
+        for shot in range(len(echoes)):
+            # The direct arrival's times are known, so its path changes with the trial depth as well.
+            first = (shallowest_m[shot] - np.hypot(range_m[shot], depths_m[0])) / step_m
+            step = ((deepest_m[shot] - np.hypot(range_m[shot], depths_m[-1])) / step_m - first) / (len(depths_m) - 1)
+            for column in range(len(depths_m)):
+                stack[row, column] -= echoes[shot, min(max(int(first + column * step + 0.5), 0), echoes.shape[1] - 1)]
+    return stack
 
 
 def _echoes(reduced: ReducedGather) -> Array:
@@ -144,18 +157,21 @@ def _echoes(reduced: ReducedGather) -> Array:
 
 def _first_peaks(gather: Gather, channels: list[Array]) -> tuple[Array, float, float]:
     """When each trace's envelope first peaks strongly, the dominant period there, and how long it takes to rise."""
-    signals = [analytic(traces) for traces in channels]
-    power = np.sum([signal.real**2 + signal.imag**2 for signal in signals], axis=0)
+    # The envelope is needed only until a little after the loudest sample of most traces.
+    loudest = np.sort(np.concatenate([np.abs(traces).argmax(axis=1) for traces in channels]))
+    count = min(int(1.2 * loudest[9 * len(loudest) // 10] + 0.3 / gather.interval_s), gather.sample_count)
+    signals, time_s = [analytic(traces[:, :count]) for traces in channels], gather.time_s[:count]
+    power = np.sum([power_of(signal) for signal in signals], axis=0)
     # Nothing that came through the water can be much earlier than this.
-    power *= gather.time_s > 0.8 * gather.geometry.range_m[:, None] / USUAL_VELOCITY_M_S
+    power *= time_s > 0.8 * gather.geometry.range_m[:, None] / USUAL_VELOCITY_M_S
     strong = power > 0.3 * power.max(axis=1, keepdims=True)
-    at = np.clip((strong[:, :-1] & (power[:, 1:] < power[:, :-1])).argmax(axis=1), 1, gather.sample_count - 2)
+    at = np.clip((strong[:, :-1] & (power[:, 1:] < power[:, :-1])).argmax(axis=1), 1, count - 2)
     rows = np.arange(len(at))
     turn = np.sum([signal[rows, at + 1] * signal[rows, at].conj() for signal in signals], axis=0)
     nearest = np.argsort(gather.geometry.range_m)[: 4 * FEWEST_SHOTS]
-    radians_per_sample = max(float(np.median(np.angle(turn[nearest]))), 2 * np.pi * gather.interval_s / 0.5)
+    radians_per_sample = max(float(median(np.angle(turn[nearest]))), 2 * np.pi * gather.interval_s / 0.5)
     period = 2 * np.pi / radians_per_sample
     before = np.maximum(at[nearest, None] - np.arange(round(3 * period), -1, -1), 0)
-    rising = np.median(np.sum([np.abs(traces[nearest[:, None], before]) for traces in channels], axis=0), axis=0)
+    rising = median(np.sum([np.abs(traces[nearest[:, None], before]) for traces in channels], axis=0), axis=0)
     rise = len(rising) - 1 - int((rising > 0.1 * rising.max()).argmax())
-    return gather.time_s[at], period * gather.interval_s, rise * gather.interval_s
+    return time_s[at], period * gather.interval_s, rise * gather.interval_s

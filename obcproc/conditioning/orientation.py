@@ -10,6 +10,8 @@ from obcproc.core.reduced import ReducedGather
 
 # How far the gains of two geophones of one make are likely to differ, as a logarithm.
 _GAIN_SPREAD = 0.2
+# Turning by less than this would change nothing, and would need Y to be read.
+_SLIGHT_TURN_DEG = 1.0
 _HORIZONTALS: tuple[Component, ...] = ("x", "y")
 
 
@@ -67,7 +69,7 @@ def measure_orientation(
     along: dict[Component, float] = {"x": cos, "y": sin} if both else {hearing[0]: 1.0}
     across: dict[Component, float] = {"x": -sin, "y": cos} if both else {}
     heard_inline = sum(share * inline[name] for name, share in along.items())
-    mix["x"] = {name: float(share * np.sign(heard_inline)) for name, share in along.items()}
+    mix["x"] = {name: float(share * np.sign(heard_inline)) for name, share in along.items() if share}
     if across:
         mix["y"] = across
     phases["x"] = sum(share * responses[name].inline for name, share in along.items())
@@ -93,6 +95,7 @@ def rotate(gather: ReducedGather, orientation: Orientation) -> ReducedGather:
     traces = {
         name: sum(np.float32(share) * gather.traces[held] for held, share in shares.items() if share)
         for name, shares in orientation.mix.items()
+        if set(shares) <= set(gather.traces)
     }
     if orientation.radial and "x" in traces:
         paths = gather.axes.paths
@@ -110,8 +113,8 @@ def _looks_radial(pulses: DirectPulses, reference: Component) -> bool:
     if "x" not in pulses.pulses or min(pulses.sin.max(), -pulses.sin.min()) < 0.2:
         return False
     ratios = pulses.ratios("x", reference) * (1 if reference == "p" else pulses.cos)
-    as_radial = regress(ratios, np.sqrt(1 - pulses.cos**2))[1]
-    return as_radial < min(0.05, 0.3 * regress(ratios, pulses.cos, pulses.sin)[1])
+    as_radial = regress(ratios, np.sqrt(1 - pulses.cos**2), 0 * pulses.cos)[2]
+    return as_radial < min(0.05, 0.3 * regress(ratios, pulses.cos, pulses.sin)[2])
 
 
 def _heading_deg(pulses: DirectPulses, reference: Component, inline: dict[Component, float]) -> float:
@@ -121,6 +124,8 @@ def _heading_deg(pulses: DirectPulses, reference: Component, inline: dict[Compon
     to that along it, and so marks a second direction. Noise from the recorder gives equal gains, as assumed without it.
     """
     log_tangent = np.log(abs(inline["y"]) + 1e-300) - np.log(abs(inline["x"]) + 1e-300)
+    if log_tangent < np.log(np.tan(np.radians(_SLIGHT_TURN_DEG))):
+        return 0.0
     estimates, counts = zip(*(_from_noise(pulses, reference, band) for band in range(len(pulses.bands))), strict=True)
     estimate = np.average(estimates, weights=np.add(counts, 1e-9))
     if np.isfinite(estimate) and abs(estimate.real - log_tangent) < 4 * _GAIN_SPREAD:

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
 from obcproc.core.gather import Component
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, ramp, spectra
+from obcproc.core.signal import fast_length, median, ramp, spectra
 
 # Shares of the pulse's energy, from low frequency to high. The first band is mostly below any coupling resonance.
 _BAND_EDGES = (0.02, 0.25, 0.55, 0.85)
@@ -40,9 +40,7 @@ class DirectPulses:
 
     def signal_to_noise(self, name: Component) -> float:
         band = slice(self.bands[0].start, self.bands[-1].stop)
-        signal, noise = (
-            np.median((np.abs(rows[name][:, band]) ** 2).sum(axis=1)) for rows in (self.pulses, self.noise)
-        )
+        signal, noise = (median((np.abs(rows[name][:, band]) ** 2).sum(axis=1)) for rows in (self.pulses, self.noise))
         return float(np.sqrt(signal / max(noise, 1e-12 * signal, 1e-300)))
 
     def ratios(self, name: Component, reference: Component, band: int = 0) -> Array:
@@ -53,11 +51,10 @@ class DirectPulses:
     def response(self, name: Component, reference: Component, is_pressure: bool, band: int = 0) -> Response:
         """Fit a channel against a hydrophone, or else against a vertical geophone."""
         ratios = self.ratios(name, reference, band) * (1 if is_pressure else self.cos)
-        (vertical, inline), misfit = regress(ratios, self.cos, self.sin)
-        return Response(complex(vertical), complex(inline), misfit)
+        return Response(*regress(ratios, self.cos, self.sin))
 
 
-def direct_pulses(gather: ReducedGather) -> DirectPulses:
+def direct_pulses(gather: ReducedGather, most_noise_windows: int = 9) -> DirectPulses:
     axes, paths, steep = gather.axes, gather.axes.paths, gather.axes.paths.nearest(_STEEP_DEG, 8)
     span = axes.between(-paths.lead_s, paths.first_motion_end_s)
     time_s, onset_s = axes.time_s[span], -paths.rise_s
@@ -65,7 +62,7 @@ def direct_pulses(gather: ReducedGather) -> DirectPulses:
         time_s, time_s[-1], (time_s[-1] + onset_s) / 2
     )
     length = fast_length(max(2 * len(time_s), 12 * paths.period_s / axes.interval_s))
-    starts = np.arange(max(span.start - len(time_s), 0), -1, -(2 * len(time_s) // 3))
+    starts = np.arange(max(span.start - len(time_s), 0), -1, -(2 * len(time_s) // 3))[:most_noise_windows]
     recorded = (axes.recorded_s[:, :1] <= axes.time_s[starts]).ravel()
     before = starts[:, None] + np.arange(len(time_s))
 
@@ -90,13 +87,18 @@ def direct_pulses(gather: ReducedGather) -> DirectPulses:
     )
 
 
-def regress(values: Array, *terms: Array) -> tuple[Array, float]:
-    """Coefficients of real terms, which a few wild shots hardly move, and the share of the energy that is left."""
-    design = np.column_stack(terms)
-    weight = np.ones(len(values))
+@kernel
+def regress(values: Array, first: Array, second: Array) -> tuple[complex, complex, float]:
+    """The coefficients of two real terms, which a few wild shots hardly move, and the share of energy left."""
+    weight, left, a, b = np.ones(len(values)), np.zeros(len(values)), 0j, 0j
     for _ in range(3):
-        weighted = design.T * weight
-        coefficients = np.linalg.solve(weighted @ design + 1e-12 * np.eye(len(terms)), weighted @ values)
-        left = np.abs(values - design @ coefficients) ** 2
-        weight = 1 / (1 + left / (9 * np.sort(left)[len(left) // 2] + 1e-300))
-    return coefficients, float(weight @ left / (weight @ np.abs(values) ** 2 + 1e-300))
+        aa, ab, bb, av, bv = 1e-12, 0.0, 1e-12, 0j, 0j
+        for k in range(len(values)):
+            one, other = weight[k] * first[k], weight[k] * second[k]
+            aa, ab, bb = aa + one * first[k], ab + one * second[k], bb + other * second[k]
+            av, bv = av + one * values[k], bv + other * values[k]
+        a, b = (av * bb - bv * ab) * (1 / (aa * bb - ab**2)), (bv * aa - av * ab) * (1 / (aa * bb - ab**2))
+        for k in range(len(values)):
+            left[k] = abs(values[k] - a * first[k] - b * second[k]) ** 2
+        weight = 1 / (1 + left / (9 * np.median(left) + 1e-300))
+    return a, b, np.sum(weight * left) / (np.sum(weight * np.abs(values) ** 2) + 1e-300)

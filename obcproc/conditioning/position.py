@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from obcproc.core.arrays import Array
-from obcproc.core.signal import robust_std
+from obcproc.core.arrays import Array, kernel
+from obcproc.core.signal import inverse_of, median
 from obcproc.core.water import USUAL_VELOCITY_M_S, WaterPaths
 
 ALONG, ACROSS, DEPTH, DELAY, VELOCITY = range(5)
@@ -63,35 +63,67 @@ def fit_position(picks: Picks, start: Array, held: dict[int, float] | None = Non
     value[list(held)] = list(held.values())
     free = np.array([index not in held for index in range(5)])
     prior, prior_std = _prior(picks, value)
-    std, error_s = np.zeros(5), picks.period_s
-    for _ in range(12):
-        path_m = np.stack([value[ALONG] - along_m, value[ACROSS] - across_m, np.full(len(along_m), value[DEPTH])], 1)
-        length_m, velocity = np.sqrt((path_m**2).sum(axis=1)), value[VELOCITY]
-        residual_s = picks.time_s - length_m / velocity - value[DELAY]
-        error_s = max(1.4826 * float(np.median(np.abs(residual_s))), 0.004 * picks.period_s)
-        weight = 1 / (1 + (residual_s / (3 * error_s)) ** 2) / error_s
-        weight *= np.sqrt(min(1, _INDEPENDENT_PICKS / len(weight)))
-        slopes = np.column_stack(
-            [path_m / (length_m * velocity)[:, None], np.ones(len(weight)), -length_m / velocity**2]
-        )
-        rows, misfits = (
-            [slopes * weight[:, None], np.diag(1 / prior_std)],
-            [residual_s * weight, (prior - value) / prior_std],
-        )
-        if np.isfinite(picks.round_trip_s):
-            # Beds just below the seafloor blur the multiple, and a slope across the line shortens it.
-            trip_std_s, trip_s = 0.03 * picks.period_s + 5e-4 * picks.round_trip_s, 2 * value[DEPTH] / velocity
-            rows.append(np.array([[0, 0, 2 / velocity, 0, -trip_s / velocity]]) / trip_std_s)
-            misfits.append(np.array([(picks.round_trip_s - trip_s) / trip_std_s]))
-        design = np.concatenate(rows)[:, free]
-        covariance = np.linalg.inv(design.T @ design)
-        step = covariance @ (design.T @ np.concatenate(misfits))
-        value[free] += step
-        std[free] = np.sqrt(np.diag(covariance))
-        if np.all(np.abs(step) < 0.05 * std[free]):
-            break
+    std, error_s = _descend(
+        along_m, across_m, picks.time_s, picks.period_s, picks.round_trip_s, value, free, prior, prior_std
+    )
     value[DEPTH] = abs(value[DEPTH])
     return PositionFit(value, std, error_s)
+
+
+@kernel
+def _descend(
+    along_m: Array,
+    across_m: Array,
+    time_s: Array,
+    period_s: float,
+    round_trip_s: float,
+    value: Array,
+    free: Array,
+    prior: Array,
+    prior_std: Array,
+) -> tuple[Array, float]:
+    """Improve `value` in place. Returns its standard deviations, and the scatter of the picks."""
+    count = len(time_s)
+    slopes, residual_s, weight = np.zeros((count + 1, 5)), np.zeros(count + 1), np.zeros(count + 1)
+    std, error_s = np.zeros(5), period_s
+    for _ in range(12):
+        along, across, depth, delay, velocity = value
+        for pick in range(count):
+            length_m = np.sqrt((along - along_m[pick]) ** 2 + (across - across_m[pick]) ** 2 + depth**2)
+            residual_s[pick] = time_s[pick] - length_m / velocity - delay
+            slopes[pick, ALONG] = (along - along_m[pick]) / (length_m * velocity)
+            slopes[pick, ACROSS] = (across - across_m[pick]) / (length_m * velocity)
+            slopes[pick, DEPTH], slopes[pick, DELAY] = depth / (length_m * velocity), 1
+            slopes[pick, VELOCITY] = -length_m / velocity**2
+        error_s = max(1.4826 * np.median(np.abs(residual_s[:count])), 0.004 * period_s)
+        for pick in range(count):
+            weight[pick] = min(1, _INDEPENDENT_PICKS / count) / (error_s + residual_s[pick] ** 2 / (9 * error_s)) ** 2
+        if np.isfinite(round_trip_s):
+            # Beds just below the seafloor blur the multiple, and a slope across the line shortens it.
+            residual_s[count], weight[count] = (
+                round_trip_s - 2 * depth / velocity,
+                (0.03 * period_s + 5e-4 * round_trip_s) ** -2,
+            )
+            slopes[count, DEPTH], slopes[count, VELOCITY] = 2 / velocity, -2 * depth / velocity**2
+        normal, right = np.zeros((5, 5)), np.zeros(5)
+        for row in range(5):
+            normal[row, row], right[row] = (
+                prior_std[row] ** -2,
+                free[row] * (prior[row] - value[row]) / prior_std[row] ** 2,
+            )
+            for pick in range(count + 1):
+                slope = free[row] * weight[pick] * slopes[pick, row]
+                right[row] += slope * residual_s[pick]
+                for column in range(5):
+                    normal[row, column] += slope * slopes[pick, column] * free[column]
+        covariance, settled = inverse_of(normal), True
+        for row in range(5):
+            step, std[row] = np.sum(covariance[row] * right), free[row] * np.sqrt(covariance[row, row])
+            value[row] += step
+            settled = settled and abs(step) <= 0.05 * std[row]
+        if settled:
+            break
+    return std, error_s
 
 
 def first_guess(picks: Picks) -> Array:
@@ -99,13 +131,12 @@ def first_guess(picks: Picks) -> Array:
     along_m = picks.to_source_m @ picks.inline
     aside_m2 = (picks.to_source_m**2).sum(axis=1) - along_m**2
     length_m = USUAL_VELOCITY_M_S * picks.time_s
-    shifts_m = np.linspace(-0.5, 0.5, 101) * np.quantile(length_m, 0.2)
+    shifts_m = np.linspace(-0.5, 0.5, 101) * np.sort(length_m)[len(length_m) // 5]
     depths_m = np.sqrt(np.maximum(length_m**2 - aside_m2 - (along_m - shifts_m[:, None]) ** 2, 1))
-    usual_m = np.median(depths_m, axis=1)
-    scatter = np.median(np.abs(depths_m - usual_m[:, None]), axis=1) / usual_m + (usual_m < 2)
+    usual_m = median(depths_m, axis=1)
+    scatter = median(np.abs(depths_m - usual_m[:, None]), axis=1) / usual_m + (usual_m < 2)
     best = int(scatter.argmin())
-    depth_m = usual_m[best] if robust_std(along_m) > 0 else np.median(length_m)
-    return np.array([shifts_m[best], 0, depth_m, 0, USUAL_VELOCITY_M_S])
+    return np.array([shifts_m[best], 0, usual_m[best], 0, USUAL_VELOCITY_M_S])
 
 
 def _prior(picks: Picks, start: Array) -> tuple[Array, Array]:
@@ -114,7 +145,7 @@ def _prior(picks: Picks, start: Array) -> tuple[Array, Array]:
     depth_m = picks.header_depth_m if known else start[DEPTH]
     # A header that is far out must not drag the fit towards itself.
     depth_std_m = max(0.02 * depth_m, abs(start[DEPTH] - depth_m)) if known else depth_m
-    return np.array([0, 0, depth_m, 0, USUAL_VELOCITY_M_S]), np.array([300, 300, depth_std_m, 0.5, 20])
+    return np.array([0.0, 0, depth_m, 0, USUAL_VELOCITY_M_S]), np.array([300, 300, depth_std_m, 0.5, 20])
 
 
 def _across(inline: Array) -> Array:

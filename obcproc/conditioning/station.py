@@ -42,6 +42,12 @@ class StationCheck:
     findings: tuple[Finding, ...]
     overrule: Overrule
 
+    @property
+    def needed(self) -> Wiring:
+        """The part of the wiring that gives P, Z and X."""
+        names = {"p", *self.orientation.mix.get("z", ()), *self.orientation.mix.get("x", ())}
+        return Wiring({name: held for name, held in self.wiring.channels.items() if name in names})
+
 
 def check_station(
     gather: Gather, overrule: Overrule | None = None, end_s: float = 2.0
@@ -56,8 +62,7 @@ def check_station(
     gather, findings = mend_traces(gather, fill=not overrule.keep)
     picks, fit = find_direct_arrival(gather)
     paths = fit.paths(gather.geometry.to_source_m, picks)
-    end_s = max(end_s, 2.2 * paths.depth_m / paths.velocity_m_s + 12 * paths.period_s)
-    reduced = reduce_time(gather, paths, end_s)
+    reduced = reduce_time(gather, paths, max(end_s, paths.past_multiple_s))
     if not overrule.keep and (bursts := find_bursts(reduced)).any():
         findings.append(Finding(f"noise bursts: {counted(bursts.sum(), 'shot')} left out"))
         gather, reduced = gather.select(~bursts), reduced.select(~bursts)
@@ -66,7 +71,7 @@ def check_station(
     if overrule.keep or overrule.channels is not None:
         wiring = Wiring({name: name for name in gather.components})
     else:
-        wiring, miswired = check_wiring(direct_pulses(reduced))
+        wiring, miswired = check_wiring(direct_pulses(reduced, most_noise_windows=1))
         findings += miswired
     if wiring.reference not in wiring.channels:
         raise UnusableStationError("neither the hydrophone nor the vertical geophone works")
@@ -75,7 +80,8 @@ def check_station(
     picks, fit, phase = pick_direct_arrival(gather, wiring.reference, picks, fit)
     picks = pick_multiple(gather, picks, fit)
     fit = fit_position(picks, fit.value)
-    reduced = reduce_time(gather, fit.paths(gather.geometry.to_source_m, picks), end_s)
+    paths = fit.paths(gather.geometry.to_source_m, picks)
+    reduced = reduce_time(gather, paths, max(end_s, paths.past_multiple_s))
     if not overrule.keep and (distorted := find_distorted(reduced)).any():
         findings.append(Finding(f"distorted direct arrival: {counted(distorted.sum(), 'shot')} left out"))
         reduced = reduced.select(~distorted)
@@ -91,17 +97,22 @@ def check_station(
     return check, rotate(reduced, orientation)
 
 
-def condition(gather: Gather, check: StationCheck, paths: WaterPaths, end_s: float = 2.0) -> ReducedGather:
-    """Mend, rewire and rotate a gather as its check says, in reduced time. `paths` has a row for each of its shots."""
-    needed = {"p"} | {name for shares in check.orientation.mix.values() for name in shares}
-    wired = Wiring({name: held for name, held in check.wiring.channels.items() if name in needed}).apply(gather)
+def condition(
+    gather: Gather, check: StationCheck, paths: WaterPaths, end_s: float = 2.0, checked: bool = False
+) -> ReducedGather:
+    """Mend, rewire and rotate a gather as its check says, in reduced time.
+
+    `paths` has a row for each of its shots. `checked` says that the check has seen all these samples.
+    """
+    wired = check.needed.apply(gather)
     shift_m = gather.geometry.to_source_m[0] - paths.to_source_m[0]
     mended, _ = mend_traces(wired, fill=not check.overrule.keep)
     if lost := sorted(set(wired.components) - set(mended.components)):
         raise UnusableStationError(f"{' and '.join(lost)} died during the survey")
     _need_shots(mended)
     reduced = reduce_time(mended, replace(paths, to_source_m=mended.geometry.to_source_m - shift_m), end_s)
-    if not check.overrule.keep and (bad := find_bursts(reduced) | find_distorted(reduced)).any():
+    sound = check.overrule.keep or (checked and not check.findings)
+    if not sound and (bad := find_bursts(reduced) | find_distorted(reduced)).any():
         reduced = reduced.select(~bad)
     _need_shots(reduced)
     return rotate(reduced, check.orientation)

@@ -5,10 +5,10 @@ import scipy.linalg
 import scipy.ndimage
 
 from obcproc.conditioning.findings import Finding, counted
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
 from obcproc.core.gather import Component, Gather
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, ramp, spectra, traces_of
+from obcproc.core.signal import fast_length, median, ramp, spectra, traces_of
 
 _MOST_FILLED_SAMPLES = 64
 _FEWEST_LIVE = 0.4
@@ -39,7 +39,7 @@ def mend_traces(gather: Gather, fill: bool = True) -> tuple[Gather, list[Finding
             continue
         if broken.any():
             findings.append(Finding(f"NaN samples in {name}: {_counts(broken & ~lost, lost)}"))
-        clipped = _clipped(traces, float(top.max()), float(bottom.min())) if fill else None
+        clipped = _clipped(traces, top, bottom) if fill else None
         if clipped is not None:
             filled, lost = _fill(traces, clipped, _MOST_FILLED_SAMPLES)
             # A true sample lay beyond the limit. Where the fill does not, too much of the peak is gone.
@@ -59,20 +59,44 @@ def find_bursts(gather: ReducedGather) -> Array:
     """Mark the shots on which, for a while, some channel is far louder than on the shots beside them."""
     axes = gather.axes
     block = max(round(6 * axes.paths.period_s / axes.interval_s), 32)
-    count = (axes.count - 1) // block
-    # The difference whitens the swell noise, whose level would otherwise jump from block to block.
-    changes = {name: np.diff(traces[:, : count * block + 1]) for name, traces in gather.traces.items()}
-    energies = {name: (rows.reshape(len(rows), count, block) ** 2).mean(axis=2) for name, rows in changes.items()}
-    loudest = {name: float(np.median(energy.max(axis=1))) for name, energy in energies.items()}
+    energies = {name: _block_energy(traces, block) for name, traces in gather.traces.items()}
+    loudest = {name: float(median(energy.max(axis=1))) for name, energy in energies.items()}
     geophones = max((level for name, level in loudest.items() if name != "p"), default=0.0)
     bursts = np.zeros(len(axes.recorded_s), bool)
     for name, energy in energies.items():
-        # A bubble or a reflection may fall in the next block on the next shot.
-        beside = scipy.ndimage.median_filter(scipy.ndimage.maximum_filter1d(energy, 3), size=(7, 1), mode="mirror")
         # Anything under a hundredth of the direct arrival does no harm, however quiet its surroundings.
         harmless = 1e-4 * (loudest[name] if name == "p" else geophones)
-        bursts |= (energy > _BURST_FACTOR**2 * np.maximum(beside, np.median(energy)) + harmless).any(axis=1)
+        bursts |= _louder_than_beside(energy, float(median(energy.ravel())), harmless)
     return bursts
+
+
+@kernel
+def _block_energy(traces: Array, block: int) -> Array:
+    """Of the difference, which whitens the swell noise, whose level would otherwise jump from block to block."""
+    energy = np.zeros((len(traces), (traces.shape[1] - 1) // block))
+    for shot in range(len(traces)):
+        for index in range(energy.shape[1]):
+            total, samples = np.float32(0), traces[shot, index * block : (index + 1) * block + 1]
+            for sample in range(block):
+                total += (samples[sample + 1] - samples[sample]) ** 2
+            energy[shot, index] = total / block
+    return energy
+
+
+@kernel
+def _louder_than_beside(energy: Array, usual: float, harmless: float) -> Array:
+    """Mark the shots that have a block far louder than it is on four of the seven shots around."""
+    louder = np.zeros(len(energy), np.bool_)
+    for shot in range(len(energy)):
+        first = max(min(shot - 3, len(energy) - 7), 0)
+        for index in range(energy.shape[1]):
+            quiet, count = (energy[shot, index] - harmless) / _BURST_FACTOR**2, 0
+            if quiet > usual:
+                for other in range(first, min(first + 7, len(energy))):
+                    # A bubble or a reflection may fall in the next block on the next shot.
+                    count += energy[other, max(index - 1, 0) : index + 2].max() < quiet
+                louder[shot] |= count >= 4
+    return louder
 
 
 def find_distorted(gather: ReducedGather) -> Array:
@@ -95,11 +119,12 @@ def find_distorted(gather: ReducedGather) -> Array:
     return distorted
 
 
-def _clipped(traces: Array, top: float, bottom: float) -> Array | None:
+def _clipped(traces: Array, top: Array, bottom: Array) -> Array | None:
     """Mark samples that sit on a ceiling or a floor: one value that many reach, and that few come near."""
     marks = None
-    for limit in (top, bottom):
-        if abs(limit) < 0.3 * max(top, -bottom):
+    for peaks, limit in ((top, top.max()), (bottom, bottom.min())):
+        near = peaks / (limit or 1) > 0.98
+        if abs(limit) <= 0.3 * max(top.max(), -bottom.min()) or np.count_nonzero(traces[near] == limit) < 2:
             continue
         share = traces / np.float32(limit)
         at_limit = share >= 1 - 1e-6

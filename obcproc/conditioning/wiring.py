@@ -65,13 +65,15 @@ def _hydrophone(pulses: DirectPulses, live: list[Component]) -> Component | None
     if np.ptp(pulses.cos) < 0.05:
         return None
     better: dict[Component, float] = {}
-    for geophone, candidate in permutations(live, 2):
+    for candidate, geophone in permutations(live, 2):
         ratios = pulses.ratios(geophone, candidate)
-        (vertical, inline), as_pressure = regress(ratios, pulses.cos, pulses.sin)
-        _, as_geophone = regress(ratios, np.ones(len(ratios)), pulses.sin / pulses.cos)
+        vertical, inline, as_pressure = regress(ratios, pulses.cos, pulses.sin)
+        as_geophone = regress(ratios, np.ones(len(ratios)), pulses.sin / pulses.cos)[2]
         if abs(inline) < abs(vertical) and as_pressure < 0.05:
             better[candidate] = max(better.get(candidate, 0), as_geophone / (as_pressure + 1e-300))
-    if better.get("p", 0) > 1 or max(better.values(), default=0) < 2:
+        if better.get("p", 0) > 1:
+            return None
+    if max(better.values(), default=0) < 2:
         return None
     return max(better, key=lambda name: better[name])
 

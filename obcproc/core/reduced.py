@@ -1,6 +1,7 @@
 """Gathers in reduced time, where the direct arrival is at zero on every trace."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -23,7 +24,7 @@ class ReducedAxes:
     recorded_s: Array
     """The reduced times at which each trace's record begins and ends, shaped (shots, 2)."""
 
-    @property
+    @cached_property
     def time_s(self) -> Array:
         return np.asarray((np.arange(self.count) - self.zero) * self.interval_s)
 
@@ -44,6 +45,12 @@ class ReducedGather:
 
     def select(self, shots: Array) -> Self:
         return replace(self, axes=self.axes.select(shots), traces={c: rows[shots] for c, rows in self.traces.items()})
+
+    def until(self, end_s: float) -> Self:
+        count = self.axes.between(0, end_s).stop
+        return replace(
+            self, axes=replace(self.axes, count=count), traces={c: rows[:, :count] for c, rows in self.traces.items()}
+        )
 
 
 def reduce_time(gather: Gather, paths: WaterPaths, end_s: float = 2.0) -> ReducedGather:

@@ -30,14 +30,21 @@ def analytic(traces: Array) -> Array:
 
 
 def ramp(values: Array, zero: float | Array, one: float | Array) -> Array:
-    """A raised cosine that goes from 0 at `zero` to 1 at `one`, either way round."""
-    share = np.clip((values - zero) / (one - zero), 0, 1).astype(np.float32)
-    return np.asarray(np.sin(np.float32(np.pi / 2) * share) ** 2)
+    """A smooth step that goes from 0 at `zero` to 1 at `one`, either way round."""
+    start = np.asarray(zero, np.float32)
+    share = (np.asarray(values, np.float32) - start) / (np.asarray(one, np.float32) - start)
+    share = np.minimum(np.maximum(share, 0), 1)
+    return np.asarray(share * share * (3 - 2 * share))
 
 
-def robust_std(values: Array) -> float:
-    """The standard deviation that the median absolute deviation implies."""
-    return float(1.4826 * np.median(np.abs(values - np.median(values))))
+def median(values: Array, axis: int = -1) -> Array:
+    """NumPy's own takes several times as long on arrays as small as a gather's."""
+    ordered, count = np.sort(values, axis), values.shape[axis]
+    return np.asarray((ordered.take((count - 1) // 2, axis) + ordered.take(count // 2, axis)) / 2)
+
+
+def power_of(spectrum: Array) -> Array:
+    return np.asarray(spectrum.real**2 + spectrum.imag**2)
 
 
 def peak_positions(rows: Array) -> Array:
@@ -50,26 +57,23 @@ def peak_positions(rows: Array) -> Array:
 
 def cut(traces: Array, first_sample: Array, count: int) -> Array:
     """Take `count` samples of each trace from its own, fractional, first sample. Outside the record they are zero."""
-    whole = np.floor(first_sample)
-    distance = np.arange(1 - _SINC_HALF_WIDTH, _SINC_HALF_WIDTH + 1) - (first_sample - whole)[:, None]
-    weights = np.sinc(distance) * np.cos(np.pi / 2 * distance / (_SINC_HALF_WIDTH + 0.5)) ** 2
-    source = np.ascontiguousarray(traces, np.float32)
-    return _convolve_from(source, whole.astype(np.int64) + 1 - _SINC_HALF_WIDTH, weights.astype(np.float32), count)
+    return _cut(np.ascontiguousarray(traces, np.float32), np.ascontiguousarray(first_sample, float), count)
 
 
 @kernel
-def _convolve_from(traces: Array, first: Array, weights: Array, count: int) -> Array:
+def _cut(traces: Array, first_sample: Array, count: int) -> Array:
     out = np.zeros((len(traces), count), np.float32)
     for row in range(len(traces)):
-        for tap in range(weights.shape[1]):
-            shift = first[row] + tap
+        whole = int(np.floor(first_sample[row]))
+        part = first_sample[row] - whole
+        sine = np.sin(np.pi * part) / np.pi
+        for tap in range(1 - _SINC_HALF_WIDTH, _SINC_HALF_WIDTH + 1):
+            away, shift = tap - part, whole + tap
+            sinc = 1.0 if abs(away) < 1e-9 else (sine if tap % 2 else -sine) / away
+            weight = np.float32(sinc * np.cos(np.pi / 2 * away / (_SINC_HALF_WIDTH + 0.5)) ** 2)
             begin, end = max(0, -shift), min(count, traces.shape[1] - shift)
-            if end > begin:
-                target, source, weight = (
-                    out[row, begin:end],
-                    traces[row, begin + shift : end + shift],
-                    weights[row, tap],
-                )
+            if end > begin and weight != 0:
+                target, source = out[row, begin:end], traces[row, begin + shift : end + shift]
                 for sample in range(end - begin):
                     target[sample] += weight * source[sample]
     return out
@@ -97,4 +101,20 @@ def stretch(traces: Array, factors: Array) -> Array:
     for row in range(len(traces)):
         for sample in range(traces.shape[1]):
             out[row, sample] = sample_at(traces[row], sample / factors[row])
+    return out
+
+
+@kernel
+def inverse_of(matrix: Array) -> Array:
+    """Invert a small positive-definite matrix. LAPACK would cost more to call, and to compile, than the work itself."""
+    out = matrix.copy()
+    for pivot in range(len(out)):
+        scale, out[pivot, pivot] = 1 / out[pivot, pivot], 1.0
+        for column in range(len(out)):
+            out[pivot, column] *= scale
+        for row in range(len(out)):
+            if row != pivot:
+                factor, out[row, pivot] = out[row, pivot], 0.0
+                for column in range(len(out)):
+                    out[row, column] -= factor * out[pivot, column]
     return out

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
 
 USUAL_VELOCITY_M_S = 1500.0
 
@@ -51,15 +51,15 @@ class WaterPaths:
         """When the direct arrival peaks."""
         return self.length_m / self.velocity_m_s + self.delay_s
 
-    @property
+    @cached_property
     def cos_incidence(self) -> Array:
         return self.depth_m / self.length_m
 
-    @property
+    @cached_property
     def incidence_deg(self) -> Array:
         return np.degrees(np.arctan2(self.range_m, self.depth_m))
 
-    @property
+    @cached_property
     def sin_inline(self) -> Array:
         """The share of the direct wave's motion that is along `inline`. It changes sign as the shots pass."""
         return np.asarray(-self.offset_m / self.length_m)
@@ -74,10 +74,14 @@ class WaterPaths:
         """Until when, after its peak, the direct arrival is alone. Then shear waves from the beds below join it."""
         return max(0.06, self.period_s) - self.rise_s
 
+    @property
+    def past_multiple_s(self) -> float:
+        """A reduced time by which the first multiple and its bubble have passed on every trace."""
+        return 2.1 * self.depth_m / self.velocity_m_s + max(0.25, 12 * self.period_s)
+
     def multiple_delay_s(self, order: int = 1) -> Array:
         """How long after the direct arrival a water multiple comes."""
-        aside_m2 = self.range_m**2 - self.offset_m**2
-        length_m = multiple_length_m(self.offset_m, aside_m2, self.depth_m, self.slope_rad, order)
+        length_m = multiple_length_m(self.offset_m, self.range_m, float(self.depth_m), float(self.slope_rad), order)
         return np.asarray((length_m - self.length_m) / self.velocity_m_s)
 
     def select(self, shots: Array) -> Self:
@@ -89,16 +93,18 @@ class WaterPaths:
         return np.asarray(angles_deg <= max(angle_deg, np.sort(angles_deg)[:at_least][-1]))
 
 
-def multiple_length_m(
-    offset_m: Array, aside_m2: Array, depth_m: float | Array, slope_rad: float | Array, order: int = 1
-) -> Array:
+@kernel
+def multiple_length_m(offset_m: Array, range_m: Array, depth_m: float, slope_rad: float, order: int) -> Array:
     """The path of a water multiple: the shot, mirrored `order` times in the sloping seafloor and the surface."""
     sin, cos = np.sin(slope_rad), np.cos(slope_rad)
-    along_m, height_m = offset_m, np.zeros(1)
-    for _ in range(order):
-        above_m = (depth_m + height_m) * cos + along_m * sin
-        along_m, height_m = along_m - 2 * above_m * sin, 2 * above_m * cos - height_m
-    return np.asarray(np.sqrt(along_m**2 + aside_m2 + (depth_m + height_m) ** 2))
+    length_m = np.empty(len(offset_m))
+    for shot in range(len(offset_m)):
+        along_m, height_m = offset_m[shot], 0.0
+        for _ in range(order):
+            above_m = (depth_m + height_m) * cos + along_m * sin
+            along_m, height_m = along_m - 2 * above_m * sin, 2 * above_m * cos - height_m
+        length_m[shot] = np.sqrt(along_m**2 + range_m[shot] ** 2 - offset_m[shot] ** 2 + (depth_m + height_m) ** 2)
+    return length_m
 
 
 def shot_line_direction(to_source_m: Array) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from obcproc.conditioning.station import condition
 from obcproc.core.reduced import ReducedGather
 from obcproc.io.survey import read_gather
-from obcproc.pipeline.measure import MARGIN_S
+from obcproc.pipeline.measure import MARGIN_S, imaging_reach_m
 from obcproc.pipeline.plan import StationPlan
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.wavefield.calibration import apply_calibration, settle
@@ -35,8 +35,11 @@ def process_station(plan: StationPlan, settings: PipelineSettings, reach_m: floa
     """
     shots = plan.job.shots_within(plan.paths.range_m, reach_m)
     paths, end_s = plan.paths.select(shots), length_s + MARGIN_S
-    recorded = read_gather(plan.job.station, shots, float(paths.time_s.max()) + end_s + 0.05)
-    gather = condition(recorded, plan.check, paths, end_s)
+    recorded = read_gather(
+        plan.job.station, shots, float(paths.time_s.max()) + end_s + 0.05, plan.check.needed.channels.values()
+    )
+    checked = reach_m <= imaging_reach_m(plan.water_depth_m, settings) and length_s <= settings.imaging.length_s
+    gather = condition(recorded, plan.check, paths, end_s, checked)
     if plan.calibration is None:
         waves = separate_with_one_sensor(gather)
     else:

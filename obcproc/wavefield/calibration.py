@@ -73,7 +73,7 @@ def trial_calibration(
 ) -> Calibration:
     """Filters that are nearly right, with the measurements from which `settle` finishes Z's."""
     paths = gather.axes.paths
-    gather, dominant_hz = gather.select(paths.nearest(42, 6)), 1 / paths.period_s
+    gather, dominant_hz = gather.until(paths.past_multiple_s).select(paths.nearest(42, 6)), 1 / paths.period_s
     with_multiple = bool(holds_multiple(gather.axes)[gather.axes.paths.nearest(20, 3)].any())
     sources = ("multiple",) * with_multiple + ("early arrivals",) * (early is not None and method == "filter")
 

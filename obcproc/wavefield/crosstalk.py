@@ -6,7 +6,7 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, ramp, spectra, traces_of
+from obcproc.core.signal import fast_length, power_of, ramp, spectra, traces_of
 from obcproc.core.water import WaterPaths
 from obcproc.wavefield.bands import BandFilter, band_sums
 from obcproc.wavefield.deconvolution import Reflectivity
@@ -52,9 +52,10 @@ def measure_crosstalk(gather: ReducedGather, tilted: bool) -> Crosstalk | None:
     (z_even, z_odd), (x_even, x_odd) = fitted = solver @ ratios
     scatter = (np.abs(ratios - terms @ fitted) ** 2).mean(axis=1)
     variance = scatter[:, None] * (solver**2).sum(axis=1)[:, None]
-    return Crosstalk(
+    found = Crosstalk(
         _where_clear(hertz, z_odd, x_odd, variance[0, 1]), _where_clear(hertz, x_even, z_even, variance[1, 0])
     )
+    return found if found.x_on_z.response.any() or found.z_on_x.response.any() else None
 
 
 def remove_shear_leak(reflectivity: Reflectivity) -> tuple[Reflectivity, float]:
@@ -71,7 +72,7 @@ def remove_shear_leak(reflectivity: Reflectivity) -> tuple[Reflectivity, float]:
     late = ramp(axes.time_s, 2 * paths.period_s, 4 * paths.period_s)
     shear = spectra(reflectivity.ps * late / paths.cos_incidence[:, None].astype("f4"), length)
     pp = spectra(reflectivity.pp[shots] * late, length)
-    products = np.stack([pp * shear[shots].conj(), np.abs(shear[shots]) ** 2, np.abs(pp) ** 2])
+    products = np.stack([pp * shear[shots].conj(), power_of(shear[shots]), power_of(pp)])
     ahead = paths.offset_m[shots] > 0
     hertz, sides = band_sums(
         own_hz, np.stack([products[:, side].mean(axis=1) for side in (ahead, ~ahead)]), 1 / paths.period_s

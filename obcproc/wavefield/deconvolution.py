@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
 from obcproc.core.reduced import ReducedAxes
 from obcproc.core.signal import fast_length, ramp, spectra, traces_of
-from obcproc.wavefield.noise import noise_power
+from obcproc.wavefield.noise import measure_noise
 from obcproc.wavefield.separation import Wavefields
 
 Mode = Literal["pp", "ps"]
@@ -63,30 +63,29 @@ def deconvolve(waves: Wavefields, damping: float = DAMPING) -> Reflectivity:
     length = fast_length(1.15 * axes.count)
     hertz = np.fft.rfftfreq(length, axes.interval_s)
     window = source_window(axes)
-    source = spectra(waves.down * window, length)
-    noise = noise_power(waves.up, axes, hertz)
-    source_noise = noise * (window**2).sum(axis=1, keepdims=True)
-    inverse, pulse = damped_inverse(source, source_noise, damping)
+    heard = waves.down * window
+    level, shape = measure_noise(
+        [waves.up, waves.up if waves.sv is None else waves.sv, waves.up + waves.down], axes, hertz
+    )
+    # Bands a tenth of the dominant frequency wide.
+    edges = np.linspace(0, len(hertz), int(np.clip(10 * hertz[-1] * axes.paths.period_s, 8, len(hertz)))).astype(int)
+    inverse, bands, power = _invert(spectra(heard, length), level, shape, (window**2).sum(axis=1), damping, edges)
+    # The source's delay cancels in the ratio. This puts time zero back at its sample.
+    inverse *= np.exp(-2j * np.pi * hertz * axes.zero * axes.interval_s).astype("c8")
 
     def divided(traces: Array) -> Array:
-        # The source's delay cancels in the ratio, which leaves time zero at the first sample.
-        return np.roll(traces_of(spectra(traces, length) * inverse, length), axes.zero, axis=1)[:, : axes.count]
+        return traces_of(spectra(traces, length) * inverse, length)[:, : axes.count]
 
     # Noise from before the arrival is of no use, and a recorder's start-up may lie there.
     after = ramp(axes.time_s, axes.time_s[0], -axes.paths.lead_s)
-    gain = inverse.real**2 + inverse.imag**2
-    pressure_noise = noise_power(waves.up + waves.down, axes, hertz)
-    sv_noise = noise if waves.sv is None else noise_power(waves.sv, axes, hertz)
-    # Bands a tenth of the dominant frequency wide.
-    edges = np.unique(np.linspace(0, len(hertz), max(round(10 * hertz[-1] * axes.paths.period_s), 8)).astype(int))
     return Reflectivity(
         axes,
         pp=divided(waves.up * after),
         ps=None if waves.sv is None else divided(waves.sv * after),
-        bands=np.add.reduceat(np.stack([pulse, noise * gain, sv_noise * gain]), edges[:-1], axis=2) / np.diff(edges),
-        pulse_height=_pulse_height(source, source_noise, damping),
-        noise_correlation=float((pressure_noise * gain).sum() / (2 * (noise * gain).sum() + 1e-30) - 1),
-        multiples=divided(waves.down * (1 - window) * (axes.time_s > 0)),
+        bands=bands[:3],
+        pulse_height=_pulse_height(np.maximum(power, 0), damping),
+        noise_correlation=float(bands[3].sum() / (2 * bands[1].sum() + 1e-30) - 1),
+        multiples=divided((waves.down - heard) * (axes.time_s > 0)),
     )
 
 
@@ -98,14 +97,31 @@ def source_window(axes: ReducedAxes) -> Array:
     return ramp(axes.time_s, -1.5 * paths.lead_s, -paths.lead_s) * ramp(axes.time_s, end_s, 0.85 * end_s)
 
 
-def damped_inverse(source: Array, noise: Array, damping: float) -> tuple[Array, Array]:
-    """The inverse of each source spectrum, and the zero-phase pulse that it leaves in the source's place."""
-    power = source.real**2 + source.imag**2
-    damped = power + np.float32(damping**2) * power.max(axis=1, keepdims=True) + noise + np.float32(1e-30)
-    return source.conj() / damped, power / damped
+@kernel
+def _invert(
+    source: Array, level: Array, shape: Array, window_energy: Array, damping: float, edges: Array
+) -> tuple[Array, Array, Array]:
+    """The damped inverse of each source spectrum; in bands, the pulse and each channel's noise that it leaves; and the
+    source's power without the noise, summed over the shots."""
+    inverse, total = np.empty_like(source), np.zeros(source.shape[1])
+    bands = np.zeros((1 + len(shape), len(source), len(edges) - 1))
+    for shot in range(len(source)):
+        power = source[shot].real ** 2 + source[shot].imag ** 2
+        floor, loudness = damping**2 * power.max() + 1e-60, level[0, shot] * window_energy[shot]
+        for band in range(len(edges) - 1):
+            share = 1 / (edges[band + 1] - edges[band])
+            for k in range(edges[band], edges[band + 1]):
+                scale = 1 / (power[k] + floor + loudness * shape[0, k])
+                inverse[shot, k] = source[shot, k].conjugate() * scale
+                total[k] += power[k] - loudness * shape[0, k]
+                bands[0, shot, band] += share * power[k] * scale
+                for channel in range(len(shape)):
+                    bands[1 + channel, shot, band] += (
+                        share * power[k] * scale**2 * level[channel, shot] * shape[channel, k]
+                    )
+    return inverse, bands, total
 
 
-def _pulse_height(source: Array, noise: Array, damping: float) -> float:
+def _pulse_height(power: Array, damping: float) -> float:
     """The share of the spectrum that the source fills. Noise must not change it, or it would scale the image."""
-    power = np.maximum((source.real**2 + source.imag**2 - noise).mean(axis=0, dtype=float), 0)
     return float(np.mean(power / (power + max(damping, 0.02) ** 2 * power.max() + 1e-300)))

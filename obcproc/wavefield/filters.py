@@ -12,13 +12,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from obcproc.core.arrays import Array, kernel
+from obcproc.core.signal import inverse_of
 from obcproc.wavefield.bands import BandFilter, band_sums
 
 # The logarithms of f₀, h, cut, f₁, ζ and f₂ in hertz, then the delay in milliseconds: their usual values and spreads.
 _USUAL = np.r_[np.log([10, 0.65, 3, 120, 0.4, 150]), 0]
+_USUAL_WITHOUT_ELEMENT = np.r_[np.log(0.3), _USUAL[1:]]
 _SPREAD = np.array([0.7, 0.15, 0.8, 1.0, 0.6, 1.2, 0.3])
 # The geophones of one station are of one make, and are compared with the same hydrophone.
 _SPREAD_WITHIN_A_STATION = np.r_[0.06, 0.06, 0.02, _SPREAD[3:]]
+_MOST_STEPS = 25
 _TRIAL_RESONANCES_HZ = (40.0, 80.0, 160.0, 320.0)
 
 
@@ -29,6 +32,8 @@ class SensorFilter:
     gain: float
     shape: Array | None = None
     """None for a plain factor."""
+    accelerometer: bool = False
+    """Whether the sensor records acceleration, so that the filter also integrates."""
     rest: BandFilter | None = None
     """A further factor, for sensors that the model plainly does not describe."""
 
@@ -36,6 +41,8 @@ class SensorFilter:
         if self.shape is None:
             return np.full(len(hertz), complex(self.gain))
         response = self.gain * _response(np.asarray(hertz, float), self.shape)[0]
+        if self.accelerometer:
+            response /= 1j * np.maximum(hertz, 0.01)
         return np.asarray(response if self.rest is None else response * self.rest(hertz))
 
 
@@ -84,17 +91,13 @@ def fit_filter(
     evidence: Evidence, dominant_hz: float, start: SensorFilter | None = None, like: SensorFilter | None = None
 ) -> SensorFilter:
     """The likeliest filter, with its sign. `like` is another geophone of the station, whose element this one shares."""
-    usual, spread = _USUAL, _SPREAD
-    if like is not None and like.shape is not None and like.rest is None:
-        usual, spread = np.r_[like.shape[:3], _USUAL[3:]], _SPREAD_WITHIN_A_STATION
-    if start is not None and start.shape is not None:
-        starts = [start.shape]
-    else:
-        starts = [np.r_[usual[:3], np.log(hertz), usual[4], np.log(1.25 * hertz), 0] for hertz in _TRIAL_RESONANCES_HZ]
-    hertz, source, target = evidence.hertz, evidence.source + 0j, evidence.target + 0j
-    gain, shape, _ = min((_refine(hertz, source, target, own, usual, spread) for own in starts), key=lambda fit: fit[2])
-    model = SensorFilter(float(gain), shape)
+    known = start or like
+    model = _fit_model(evidence, start, like, accelerometer=known is not None and known.accelerometer)
+    if known is None and evidence.misfit(model) > len(evidence.hertz):
+        other = _fit_model(evidence, None, None, accelerometer=True)
+        model = other if evidence.misfit(other) < 0.5 * evidence.misfit(model) else model
 
+    hertz, source, target = evidence.hertz, evidence.source, evidence.target
     predicted = model(hertz) * source
     centres_hz, (common, power) = band_sums(hertz, np.stack([target, predicted]) * target.conj(), dominant_hz)
     # A band with little evidence takes the factor of all the bands together.
@@ -104,6 +107,26 @@ def fit_filter(
     )
     plain_misfit = evidence.misfit(model)
     return fuller if plain_misfit > 2 * len(hertz) and evidence.misfit(fuller) < 0.4 * plain_misfit else model
+
+
+def _fit_model(
+    evidence: Evidence, start: SensorFilter | None, like: SensorFilter | None, accelerometer: bool
+) -> SensorFilter:
+    usual, spread = _USUAL_WITHOUT_ELEMENT if accelerometer else _USUAL, _SPREAD
+    if like is not None and like.shape is not None and like.rest is None:
+        usual, spread = np.r_[like.shape[:3], _USUAL[3:]], _SPREAD_WITHIN_A_STATION
+    hertz, target = evidence.hertz, evidence.target + 0j
+    source = evidence.source / (1j * hertz) if accelerometer else evidence.source + 0j
+    if start is not None and start.shape is not None:
+        first = start.shape
+    else:
+        # A few steps on a few frequencies show which resonance to start from.
+        some = np.arange(0, len(hertz), max(len(hertz) // 40, 1))
+        trials = (np.array([*usual[:3], np.log(hz), usual[4], np.log(1.25 * hz), 0]) for hz in _TRIAL_RESONANCES_HZ)
+        fits = (_refine(hertz[some], source[some], target[some], trial, usual, spread, 4) for trial in trials)
+        first = min(fits, key=lambda fit: fit[2])[1]
+    gain, shape, _ = _refine(hertz, source, target, first, usual, spread, _MOST_STEPS)
+    return SensorFilter(float(gain), shape, accelerometer)
 
 
 @kernel
@@ -129,36 +152,37 @@ def _response(hertz: Array, shape: Array) -> Array:
 
 @kernel
 def _refine(
-    hertz: Array, source: Array, target: Array, start: Array, usual: Array, spread: Array
+    hertz: Array, source: Array, target: Array, start: Array, usual: Array, spread: Array, most_steps: int
 ) -> tuple[float, Array, float]:
     """Gauss-Newton steps. Slopes come from the target, so that noise in the source does not shrink the filter."""
-    shape, gain, cost = start.copy(), 1.0, 0.0
-    for step in range(26):
+    shape, gain, cost, slopes = start.copy(), 1.0, 0.0, np.ones(8, np.complex128)
+    for step in range(most_steps + 1):
         terms = _response(hertz, shape)
         if step == 0:
             gain = np.sum(np.abs(target) ** 2) / np.sum((terms[0] * source * target.conj()).real)
         normal, right, cost = np.zeros((8, 8)), np.zeros(8), 0.0
         for k in range(len(hertz)):
             residual = target[k] - gain * terms[0, k] * source[k]
+            left, strength = residual.real**2 + residual.imag**2, target[k].real ** 2 + target[k].imag ** 2
             # No single frequency is allowed to count for much, however far out it is.
-            weight = 1 / (1 + abs(residual) ** 2 / (9 + (0.3 * abs(target[k])) ** 2))
-            cost += weight * abs(residual) ** 2
-            terms[0, k] = 1
+            weight = 1 / (1 + left / (9 + 0.09 * strength))
+            cost += weight * left
+            for row in range(1, 8):
+                slopes[row] = terms[row, k]
             for row in range(8):
-                slope = weight * (target[k] * terms[row, k]).conjugate()
-                right[row] += (slope * residual).real
+                right[row] += weight * ((target[k] * slopes[row]).conjugate() * residual).real
                 for column in range(8):
-                    normal[row, column] += (slope * target[k] * terms[column, k]).real
+                    normal[row, column] += weight * strength * (slopes[row].conjugate() * slopes[column]).real
         normal[0, 0] += 1e-9
         for row in range(7):
             normal[row + 1, row + 1] += spread[row] ** -2
             right[row + 1] += (usual[row] - shape[row]) / spread[row] ** 2
             cost += ((usual[row] - shape[row]) / spread[row]) ** 2
-        if step == 25 or not np.isfinite(cost):
+        if step == most_steps or not np.isfinite(cost):
             break
-        change = np.linalg.solve(normal, right)
+        change = (inverse_of(normal) * right).sum(axis=1)
         largest = np.abs(change).max()
-        if largest < 1e-3:
+        if largest < 5e-3:
             break
         change *= min(0.8, 0.4 / largest)
         gain *= np.exp(change[0])

@@ -8,20 +8,20 @@ import numpy as np
 import scipy.ndimage
 
 from obcproc.core.arrays import Array, kernel
-from obcproc.core.reduced import ReducedAxes
-from obcproc.core.signal import sample_at
+from obcproc.core.signal import median, sample_at
+from obcproc.wavefield.deconvolution import Reflectivity
 
 _NEIGHBOURS = 2
 # The share of the strongest multiple that may be mistaken for noise.
 _ROUGHNESS = 0.05
 
 
-def cancel_shared_noise(up: Array, down: Array, axes: ReducedAxes, variance: Array, correlation: float) -> Array:
-    """U, less the noise that D shows it to have. `correlation` is that of the two noises, each of this variance."""
-    paths = axes.paths
-    noise = float(np.median(variance))
-    correlation *= noise / (noise + (_ROUGHNESS * float(np.median(np.abs(down).max(axis=1)))) ** 2 + 1e-30)
-    if abs(correlation) < 0.2:
+def cancel_shared_noise(up: Array, down: Array, reflectivity: Reflectivity) -> Array:
+    """U, less the noise that D shows it to have."""
+    axes, paths, correlation = reflectivity.axes, reflectivity.axes.paths, reflectivity.noise_correlation
+    noise, variance = float(median(reflectivity.noise_variance("pp"))), reflectivity.bands[1].mean(axis=1)
+    correlation *= noise / (noise + (_ROUGHNESS * float(median(np.abs(down).max(axis=1)))) ** 2 + 1e-30)
+    if abs(correlation) < 0.3:
         return up
     flat_s = (np.hypot(paths.range_m, 3 * paths.depth_m) - paths.length_m) / paths.velocity_m_s
     smooth = _along_multiples(

@@ -6,12 +6,15 @@ import numpy as np
 
 from obcproc.core.arrays import Array, kernel
 from obcproc.core.reduced import ReducedAxes
-from obcproc.core.signal import fast_length, ramp, sample_at, spectra, traces_of
+from obcproc.core.signal import fast_length, power_of, ramp, sample_at, spectra, traces_of
+from obcproc.core.water import WaterPaths
 from obcproc.wavefield.deconvolution import Reflectivity
 from obcproc.wavefield.geophone_noise import cancel_shared_noise
 
 # Later orders come in so steeply that they share the last one's angle.
 _DISTINCT_ORDERS = 3
+# Deconvolution has spoiled the end of the trace, which is not imaged.
+_IGNORED_END_S = 0.2
 # Below the seafloor, for second-order corrections only: a tenth either way changes nothing.
 _SEDIMENT_VELOCITY_M_S = 1600.0
 
@@ -24,27 +27,35 @@ def remove_multiples(reflectivity: Reflectivity) -> Reflectivity:
     """
     if reflectivity.multiples is None:
         return reflectivity
-    axes = reflectivity.axes
+    axes, paths = reflectivity.axes, reflectivity.axes.paths
     pp, ps, down = _at_own_angle(reflectivity, reflectivity.multiples)
-    pp = cancel_shared_noise(pp, down, axes, reflectivity.bands[1].mean(axis=1), reflectivity.noise_correlation)
-    length = fast_length(2 * axes.count - 2 * axes.zero)
-    orders = _split_by_order(down, axes, length)
+    pp = cancel_shared_noise(pp, down, reflectivity)
+    orders = _split_by_order(down, axes)
     if not orders:
         return replace(reflectivity, pp=pp, ps=ps, multiples=None)
 
-    def without_multiples(gather: Array, converted: bool) -> Array:
-        """Near zero offset U = R (1 + D) holds trace by trace, which frees the steep traces that the others need."""
-        steep = axes.paths.nearest(np.degrees(np.arctan(axes.paths.range_m.max() / 3 / axes.paths.depth_m)) + 3, 2)
-        lit = 1 + np.sum([spectrum[steep] for spectrum in orders], axis=0)
-        primaries = traces_of(spectra(gather[steep], length) * lit.conj() / np.maximum(np.abs(lit) ** 2, 0.05), length)
-        predicted = np.zeros_like(orders[0])
-        for order, spectrum in enumerate(orders, start=1):
-            seen = _seen_by_multiple(primaries[:, : axes.count], axes.select(steep), axes, order, converted)
-            predicted += spectrum * spectra(seen, length)
-        return np.asarray(gather - traces_of(predicted, length)[:, : axes.count])
+    # Near zero offset U = R (1 + D) holds trace by trace, which frees the steep traces that the others need.
+    steep = np.flatnonzero(paths.nearest(np.degrees(np.arctan(paths.range_m.max() / 3 / paths.depth_m)) + 3, 2))
+    steep = steep[np.argsort(paths.offset_m[steep])]
+    length, lead = fast_length(1.5 * axes.count), min(round(3 * paths.lead_s / axes.interval_s), axes.zero)
+    lit = 1 + spectra((down[steep] * _begun(axes.select(steep), 1))[:, axes.zero :], length)
+    inverse = lit.conj() / np.maximum(power_of(lit), 0.05)
 
-    clean_ps = None if ps is None else without_multiples(ps, converted=True)
-    return replace(reflectivity, pp=without_multiples(pp, converted=False), ps=clean_ps, multiples=None)
+    def primaries_of(gather: Array) -> Array:
+        return traces_of(spectra(gather[steep], length) * inverse, length)[:, axes.zero - lead : axes.count]
+
+    known, lag_s = paths.select(steep), np.maximum(axes.time_s[axes.zero - lead :], 0)
+    pp_primaries, ps_primaries = primaries_of(pp), None if ps is None else primaries_of(ps)
+    for order, (first, stretch) in enumerate(orders, start=1):
+        count = axes.count - first + lead
+        size = fast_length(count + stretch.shape[1])
+        spectrum, passes = spectra(stretch, size), 2 * order + 1
+        seen = spectra(_pp_seen(pp_primaries, known, paths, passes, lag_s[:count], axes.interval_s), size)
+        pp[:, first - lead :] -= traces_of(spectrum * seen, size)[:, :count]
+        if ps is not None and ps_primaries is not None:
+            seen = _ps_seen(ps_primaries[:, :count], known, paths, passes, lag_s[:count], size)
+            ps[:, first - lead :] -= traces_of(spectrum * seen, size)[:, :count]
+    return replace(reflectivity, pp=pp, ps=ps, multiples=None)
 
 
 def _at_own_angle(reflectivity: Reflectivity, down: Array) -> tuple[Array, Array | None, Array]:
@@ -64,67 +75,66 @@ def _at_own_angle(reflectivity: Reflectivity, down: Array) -> tuple[Array, Array
     return (pressure - vertical) / 2, ps, (pressure + vertical) / 2
 
 
-def _split_by_order(down: Array, axes: ReducedAxes, length: int) -> list[Array]:
-    """The spectrum of each order's stretch of the downgoing wave, with time zero at the first sample."""
-    lead_s, begun = axes.paths.lead_s, []
+def _begun(axes: ReducedAxes, order: int, first: int = 0) -> Array:
+    """Weights that rise from 0 to 1 shortly before a multiple arrives, from sample `first` on."""
+    delay_s, lead_s = axes.paths.multiple_delay_s(order)[:, None], axes.paths.lead_s
+    return ramp(axes.time_s[first:], delay_s - 3 * lead_s, delay_s - 2 * lead_s)
+
+
+def _split_by_order(down: Array, axes: ReducedAxes) -> list[tuple[int, Array]]:
+    """Each order's stretch of the downgoing wave, and the sample at which it starts."""
+    orders: list[tuple[int, Array]] = []
     for order in range(1, _DISTINCT_ORDERS + 1):
-        delay_s = axes.paths.multiple_delay_s(order)[:, None]
-        if delay_s.min() > axes.time_s[-1]:
+        earliest_s = float(axes.paths.multiple_delay_s(order).min())
+        if earliest_s > axes.time_s[-1] - _IGNORED_END_S:
             break
-        begun.append(ramp(axes.time_s, delay_s - 3 * lead_s, delay_s - 2 * lead_s))
-    stretches = [own - later for own, later in zip(begun, [*begun[1:], np.float32(0)], strict=False)]
-    return [spectra((down * stretch)[:, axes.zero :], length) for stretch in stretches]
+        first = axes.between(max(earliest_s - 3 * axes.paths.lead_s, 0), earliest_s).start
+        stretch = down[:, first:] * _begun(axes, order, first)
+        if orders:
+            orders[-1][1][:, first - orders[-1][0] :] -= stretch
+        orders.append((first, stretch))
+    return orders
 
 
-def _seen_by_multiple(primaries: Array, steep: ReducedAxes, axes: ReducedAxes, order: int, converted: bool) -> Array:
-    """The reflectivity that the multiple of this order lights up on each trace, from the traces nearest its angle."""
-    paths, passes = axes.paths, 2 * order + 1
-    wanted_m = paths.offset_m / passes
-    rank = np.argsort(steep.paths.offset_m)
-    known_m = steep.paths.offset_m[rank]
-    position = np.interp(wanted_m, known_m, np.arange(len(rank)))
-    lower = np.minimum(position.astype(np.int64), max(len(rank) - 2, 0))
-    pair = rank[np.stack([lower, np.minimum(lower + 1, len(rank) - 1)], axis=1)]
-    share = np.stack([1 - (position - lower), position - lower], axis=1)
-    if converted:
-        # A converted wave grows with the sine of the angle, also where the spread has no trace that steep.
-        sine = (share * steep.paths.sin_inline[pair]).sum(axis=1)
-        wanted = -paths.offset_m / np.hypot(paths.range_m, passes * paths.depth_m)
-        share *= ((wanted * sine + 1e-4) / (sine**2 + 1e-4))[:, None]
-    # A converted wave spends nine tenths of its time as a slow shear wave, which has almost no moveout.
-    speed_m_s = _SEDIMENT_VELOCITY_M_S * (0.1 if converted else 1)
-    lag_s = np.maximum(axes.time_s, 0)
+def _pp_seen(
+    primaries: Array, known: WaterPaths, paths: WaterPaths, passes: int, lag_s: Array, interval_s: float
+) -> Array:
+    """The P-P reflectivity that a multiple lights up on each trace, from the steep trace nearest its angle."""
+    nearest = np.abs(paths.offset_m[:, None] / passes - known.offset_m).argmin(axis=1)
+    extra_m, samples_per_m = _SEDIMENT_VELOCITY_M_S * lag_s, 1 / (_SEDIMENT_VELOCITY_M_S * interval_s)
     return _remap(
-        primaries, pair, share, steep.paths.range_m, paths.range_m, paths.depth_m, passes, speed_m_s * lag_s,
-        1 / (speed_m_s * axes.interval_s),
-    )  # fmt: skip
+        primaries[nearest], known.range_m[nearest], paths.range_m, paths.depth_m, passes, extra_m, samples_per_m
+    )
+
+
+def _ps_seen(primaries: Array, known: WaterPaths, paths: WaterPaths, passes: int, lag_s: Array, length: int) -> Array:
+    """The spectrum of the same for P-SV, which has so little moveout that neighbouring traces can be blended."""
+    position = np.interp(paths.offset_m / passes, known.offset_m, np.arange(len(known.offset_m)))
+    share = np.maximum(1 - np.abs(position[:, None] - np.arange(len(known.offset_m))), 0)
+    # A converted wave grows with the sine of the angle, also where the spread has no trace that steep.
+    sine, wanted = share @ known.sin_inline, -paths.offset_m / np.hypot(paths.range_m, passes * paths.depth_m)
+    share *= ((wanted * sine + 1e-4) / (sine**2 + 1e-4))[:, None]
+    # It spends nine tenths of its time as a slow shear wave, which hardly spreads.
+    extra = 0.1 * _SEDIMENT_VELOCITY_M_S * lag_s / paths.depth_m
+    spectrum = spectra(primaries * ((1 + extra) / (1 + extra / passes)).astype("f4"), length)
+    return np.asarray((share.astype("f4") @ spectrum.view("f4")).view("c8"))
 
 
 @kernel
 def _remap(
-    primaries: Array,
-    pair: Array,
-    share: Array,
-    known_range_m: Array,
-    range_m: Array,
-    depth_m: float,
-    passes: int,
-    extra_path_m: Array,
-    samples_per_m: float,
+    primaries: Array, known_m: Array, range_m: Array, depth_m: float, passes: int, extra_m: Array, samples_per_m: float
 ) -> Array:
-    """Blend pairs of traces, moving each reflection to the time and strength that it has after a longer water path."""
-    count = primaries.shape[1]
-    seen = np.zeros((len(range_m), count), np.float32)
+    """Move each reflection to the time and strength that it has after a longer path through the water."""
+    seen = np.zeros((len(range_m), len(extra_m)), np.float32)
+    at, spreading = np.empty(len(extra_m)), np.empty(len(extra_m))
     for row in range(len(range_m)):
-        water_m = np.hypot(range_m[row], passes * depth_m)
-        for side in range(2):
-            trace, known_m = primaries[pair[row, side]], known_range_m[pair[row, side]]
-            direct_m = np.hypot(known_m, depth_m)
-            for sample in range(count):
-                path_m = water_m + extra_path_m[sample]
-                height_m = np.sqrt(path_m**2 - range_m[row] ** 2) - (passes - 1) * depth_m
-                known_path_m = np.sqrt(known_m**2 + height_m**2)
-                at = sample + (known_path_m - direct_m - extra_path_m[sample]) * samples_per_m
-                spreading = (known_path_m / direct_m) * (water_m / path_m)
-                seen[row, sample] += share[row, side] * spreading * sample_at(trace, at)
+        water_m, direct_m = np.hypot(range_m[row], passes * depth_m), np.hypot(known_m[row], depth_m)
+        wide_m2, near_m2, trace = range_m[row] ** 2, known_m[row] ** 2, primaries[row]
+        for sample in range(len(extra_m)):
+            path_m = water_m + extra_m[sample]
+            known_path_m = np.sqrt(near_m2 + (np.sqrt(path_m**2 - wide_m2) - (passes - 1) * depth_m) ** 2)
+            at[sample] = sample + (known_path_m - direct_m - extra_m[sample]) * samples_per_m
+            spreading[sample] = known_path_m * water_m / (direct_m * path_m)
+        for sample in range(len(extra_m)):
+            seen[row, sample] = spreading[sample] * sample_at(trace, at[sample])
     return seen

@@ -4,29 +4,31 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.reduced import ReducedAxes
-from obcproc.core.signal import fast_length, spectra
+from obcproc.core.signal import fast_length, median, power_of, ramp, spectra
 
 
-def noise_power(traces: Array, axes: ReducedAxes, hertz: Array) -> Array:
-    """The noise's power for each sample of a window, shaped (shots, frequencies).
+def measure_noise(channels: list[Array], axes: ReducedAxes, hertz: Array) -> tuple[Array, Array]:
+    """Each trace's level, shaped (channels, shots), and each channel's spectrum, shaped (channels, frequencies).
 
-    One short window is a poor spectrum, so the traces share a shape and each keeps its own level.
+    Their product is the noise's power for each sample of a window. One short window is a poor spectrum, which is why
+    the traces share theirs.
     """
     before = axes.between(axes.time_s[0], -axes.paths.lead_s)
     time_s = axes.time_s[before]
-    begin_s = np.maximum(axes.recorded_s[:, :1], time_s[0])
-    recorded = (time_s[-1] - begin_s > 8 * axes.interval_s)[:, 0]
+    begin_s = np.maximum(axes.recorded_s[:, 0], time_s[0])
+    recorded = time_s[-1] - begin_s > 8 * axes.interval_s
+    level = np.ones((len(channels), len(begin_s)), np.float32)
     if not recorded.any():
-        return np.zeros((len(traces), len(hertz)), np.float32)
-    share = np.clip((time_s - begin_s[recorded]) / (time_s[-1] - begin_s[recorded]), 0, 1)
-    window = (np.sin(np.pi * share) ** 2).astype(np.float32)
+        return level, np.zeros((len(channels), len(hertz)), np.float32)
+    begin_s = begin_s[recorded, None] if begin_s.max() > time_s[0] else begin_s[:1, None]
+    window = ramp(np.abs(time_s - (begin_s + time_s[-1]) / 2), (time_s[-1] - begin_s) / 2, 0)
+    window /= np.sqrt((window**2).sum(axis=1, keepdims=True))
     length = fast_length(len(time_s))
-    power = np.abs(spectra(traces[recorded, before] * window, length)) ** 2 / (window**2).sum(axis=1, keepdims=True)
+    power = power_of(spectra(np.stack([traces[recorded, before] for traces in channels]) * window, length))
     own_hz = np.fft.rfftfreq(length, axes.interval_s)
     # The median of a power spectrum is ln 2 of its mean.
-    shape = np.median(power, axis=0) / np.log(2) + np.float32(1e-30)
-    band = (own_hz > 0.2 / axes.paths.period_s) & (own_hz < 2 / axes.paths.period_s)
-    level = np.ones(len(traces))
+    shape = median(power, axis=1) / np.float32(np.log(2)) + np.float32(1e-30)
+    band = slice(*np.searchsorted(own_hz * axes.paths.period_s, (0.2, 2)))
     # Chance alone moves a level by a third, which should not move a weight.
-    level[recorded] = np.maximum((power[:, band] / shape[band]).mean(axis=1) / 1.5, 1)
-    return np.asarray(level[:, None] * np.interp(hertz, own_hz, shape), np.float32)
+    level[:, recorded] = np.maximum((power[:, :, band] / shape[:, None, band]).mean(axis=2) / 1.5, 1)
+    return level, np.array([np.interp(hertz, own_hz, own) for own in shape], np.float32)

@@ -7,9 +7,9 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, peak_positions, ramp, spectra, stretch, traces_of
+from obcproc.core.signal import fast_length, peak_positions, power_of, ramp, spectra, stretch, traces_of
 from obcproc.wavefield.bands import BandFilter, band_sums
-from obcproc.wavefield.deconvolution import damped_inverse, source_window
+from obcproc.wavefield.deconvolution import source_window
 from obcproc.wavefield.separation import Wavefields
 
 # How much the period of an air gun's bubble may change from shot to shot.
@@ -30,7 +30,8 @@ def separate_with_one_sensor(gather: ReducedGather) -> Wavefields:
         axes.time_s, 2.5 * paths.period_s, 1.2 * paths.period_s
     )
     pulse = spectra(total * window, length)
-    inverse, _ = damped_inverse(pulse, np.zeros(1, "f4"), 0.03)
+    power = power_of(pulse)
+    inverse = pulse.conj() / (power + 1e-3 * power.max(axis=1, keepdims=True) + np.float32(1e-30))
     source = source_window(axes)
     count = int(np.flatnonzero(source.any(axis=0))[-1]) - axes.zero
     tails = traces_of(spectra(total * (1 - window) * source * (axes.time_s > 0), length) * inverse, length)[:, :count]

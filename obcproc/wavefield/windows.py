@@ -8,7 +8,7 @@ import numpy as np
 from obcproc.core.arrays import Array
 from obcproc.core.reduced import ReducedAxes
 from obcproc.core.signal import cut, fast_length, ramp, spectra
-from obcproc.wavefield.noise import noise_power
+from obcproc.wavefield.noise import measure_noise
 
 
 @dataclass(frozen=True)
@@ -38,15 +38,20 @@ class Window:
     def hertz(self) -> Array:
         return np.fft.rfftfreq(self.length, self.axes.interval_s)
 
+    @cached_property
+    def _to_zero_lag(self) -> Array:
+        return np.asarray(np.exp(-2j * np.pi * self.hertz * self.lag_s[0]))
+
     def spectra(self, traces: Array, delay_s: float | Array = 0.0) -> Array:
         """Of each trace about `delay_s`, with the phase taken from there."""
         first = self.axes.zero + (self.lag_s[0] + delay_s) / self.axes.interval_s + np.zeros(len(traces))
         rows = cut(traces, first, len(self.lag_s)) * self.taper
-        return np.asarray(spectra(rows, self.length) * np.exp(-2j * np.pi * self.hertz * self.lag_s[0]))
+        return np.asarray(spectra(rows, self.length) * self._to_zero_lag)
 
     def noise(self, traces: Array) -> Array:
         """The variance that each trace's noise gives those spectra."""
-        return np.asarray(noise_power(traces, self.axes, self.hertz) * float((self.taper**2).sum()))
+        level, shape = measure_noise([traces], self.axes, self.hertz)
+        return np.asarray(level.T * shape * float((self.taper**2).sum()))
 
 
 def pulse_window(axes: ReducedAxes, periods: float) -> Window:
