@@ -73,7 +73,7 @@ class RunReport:
             draw_map(folder / OUTPUTS[1], survey_map)
         elif len(self._profiles) > 1:
             warnings = [*warnings, "There is no map, since only some of the profiles are in longitude and latitude."]
-        files = [file.name for survey in self._surveys.values() for file in survey.paths]
+        files = list(dict.fromkeys(file.name for survey in self._surveys.values() for file in survey.paths))
         if len(files) > _MOST_FILES_LISTED:
             files[_MOST_FILES_LISTED:] = [f"and {len(files) - _MOST_FILES_LISTED:,} more"]
         title = f"{self._pipeline.resolve().parent.name} / {self._pipeline.name}"
@@ -161,8 +161,9 @@ def _coher(line: LinePlan, stations: Mapping[str, Array]) -> Section:
 
 def _assumed(settings: PipelineSettings) -> list[str]:
     assumed = ["The layers are flat under each station, and the images are not migrated."]
-    if settings.velocity.layers is not None:
-        assumed.append(f"Velocities and depths are those of {settings.velocity.layers.name}.")
+    if (layers := settings.velocity.layers) is not None:
+        source = layers.name if isinstance(layers, Path) else "the pipeline"
+        assumed.append(f"Velocities and depths are those of {source}.")
     if settings.velocity.water_m_s is not None:
         assumed.append(f"Sound travels at {settings.velocity.water_m_s:g} m/s in the water, as the pipeline says.")
     if settings.input.water_depth_m is not None:
