@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from obcproc.core.arrays import Array
-from obcproc.core.columns import VelocityColumn
 from obcproc.core.section import Section
 from obcproc.imaging.rays import depth_at_time
 from obcproc.io.coordinates import METRES_PER, PER_DEGREE
@@ -18,6 +17,7 @@ from obcproc.pipeline.plan import LinePlan
 from obcproc.pipeline.remarks import station_count
 from obcproc.pipeline.report_gathers import Suspect, before_and_after, suspects_of
 from obcproc.pipeline.settings.pipeline import PipelineSettings
+from obcproc.pipeline.velocities import Velocities
 from obcproc.report.content import LayerGrid, ProfileView, SurveyMap
 from obcproc.report.images import draw_images, draw_montage
 from obcproc.report.page import REPORT
@@ -52,13 +52,13 @@ class RunReport:
         name: str,
         folder: Path,
         line: LinePlan,
-        columns: Sequence[VelocityColumn],
+        velocities: Velocities,
         rows: Sequence[Mapping[str, Any]],
         thumbnails: Mapping[Mode, Thumbnail],
     ) -> None:
         """Save PROFILE_OUTPUTS in `folder`, which must already hold any hydrate tables. `rows` are stations.csv's."""
         share = len(rows) / sum(len(survey.stations) for survey in self._surveys.values())
-        view = _view(name, folder, line, columns, rows, thumbnails, self._settings, int(share * _LAYER_CELLS))
+        view = _view(name, folder, line, velocities, rows, thumbnails, self._settings, int(share * _LAYER_CELLS))
         for draw, output in zip((draw_images, draw_montage, draw_quality), PROFILE_OUTPUTS, strict=True):
             draw(folder / output, view)
         self._profiles.append(pack_profile(view, int(share * _IMAGE_SAMPLES)))
@@ -113,7 +113,7 @@ def _view(
     name: str,
     folder: Path,
     line: LinePlan,
-    columns: Sequence[VelocityColumn],
+    velocities: Velocities,
     rows: Sequence[Mapping[str, Any]],
     thumbnails: Mapping[Mode, Thumbnail],
     settings: PipelineSettings,
@@ -121,13 +121,14 @@ def _view(
 ) -> ProfileView:
     stations = {key: np.array([row[key] for row in rows], str if key in _WORDS else float) for key in rows[0]}
     stations["in_place_m3_m2"] = np.full(len(rows), np.nan)
+    columns = velocities.columns
     more, stability_base_m = {}, np.full(len(columns), np.nan)
     if settings.hydrate is not None:
         mean, std = _numbers(folder / "hydrate.csv", "saturation_mean", "saturation_std")
         more = {"saturation": 100 * mean, "saturation_std": 100 * std}
         stability_base_m, in_place = _numbers(folder / "hydrate_stations.csv", "stability_base_m", "in_place_m3_m2")
         stations["in_place_m3_m2"][[column.station - 1 for column in columns]] = in_place
-    grid = LayerGrid.of(columns, more, stability_base_m, most_cells)
+    grid = LayerGrid.of(columns, velocities.profiles, more, stability_base_m, most_cells)
     images = {str(mode): thumbnail.reduced() for mode, thumbnail in thumbnails.items()}
     shallower: Mode = "ps" if images["ps"].section.fold.any() else "pp"
     middle = grid.columns[len(grid.columns) // 2].layers

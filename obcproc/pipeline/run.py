@@ -104,7 +104,7 @@ def _run_profile(
     if settings.hydrate is not None:
         found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
         notes, warnings = notes + found.summary, warnings + found.warnings
-    pages.add(name, folder, line, velocities.columns, rows, files.thumbnails)
+    pages.add(name, folder, line, velocities, rows, files.thumbnails)
     return [*notes, station_count(rows)], warnings
 
 

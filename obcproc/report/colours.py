@@ -38,7 +38,8 @@ def colour_map(name: str) -> Array:
         return _ramp(share, 335 - 35 * share, 0.135)
     from matplotlib import colormaps
 
-    return np.asarray(colormaps[name](share, bytes=True)[:, :3])
+    # The black end of magma would hide the layers that lie in it.
+    return np.asarray(colormaps[name](0.2 + 0.78 * share if name == "magma" else share, bytes=True)[:, :3])
 
 
 def _ramp(strength: Array, hue_deg: Array | float, chroma: float, darkest: float = _DARKEST) -> Array:

@@ -9,6 +9,7 @@ from obcproc.core.arrays import Array
 from obcproc.core.columns import VelocityColumn
 from obcproc.core.section import Section
 from obcproc.report.thumbnail import Reduced
+from obcproc.velocity.profile import Profile, Source
 
 _LONE_WIDTH_M = 25.0
 _GAP_IN_STEPS = 1.6
@@ -20,7 +21,10 @@ class LayerGrid:
 
     columns: Sequence[VelocityColumn]
     base_m: Array
-    measured: Array
+    measured: Mapping[str, Array]
+    """For vp and vs."""
+    horizon: Array
+    """At each base, a number that is the same all along one horizon, or 0."""
     values: Mapping[str, Array]
     """vp, vs, vp_std and vs_std in m/s; with hydrate, saturation and saturation_std in per cent."""
     stability_base_m: Array
@@ -29,7 +33,12 @@ class LayerGrid:
 
     @classmethod
     def of(
-        cls, columns: Sequence[VelocityColumn], more: Mapping[str, Array], stability_base_m: Array, most_cells: int
+        cls,
+        columns: Sequence[VelocityColumn],
+        profiles: Sequence[Profile],
+        more: Mapping[str, Array],
+        stability_base_m: Array,
+        most_cells: int,
     ) -> "LayerGrid":
         """`more` holds further values, for each layer of each column in turn."""
         counts = np.array([len(column.layers.base_m) for column in columns])
@@ -43,10 +52,12 @@ class LayerGrid:
 
         flat = {name: np.concatenate([getattr(one.layers, f"{name}_m_s") for one in columns]) for name in ("vp", "vs")}
         flat |= {f"{name}_std": np.concatenate([getattr(one, f"{name}_std_m_s") for one in columns]) for name in flat}
+        sources = np.hstack([profile.source for profile in profiles])
         return cls(
             columns[::step],
             padded(np.concatenate([column.layers.base_m for column in columns])),
-            padded(np.concatenate([column.measured for column in columns])) == 1,
+            {name: padded(source) > Source.TREND for name, source in zip(("vp", "vs"), sources, strict=True)},
+            np.nan_to_num(padded(np.concatenate([_horizons(profile) for profile in profiles]))),
             {name: padded(values) for name, values in (flat | dict(more)).items()},
             stability_base_m[::step],
             step,
@@ -64,10 +75,9 @@ class LayerGrid:
     def count(self) -> Array:
         return np.asarray(np.isfinite(self.base_m).sum(axis=1))
 
-    @property
-    def is_horizon(self) -> Array:
-        """The base of a measured layer, but not of the last, which goes on below it."""
-        return np.asarray(self.measured & (np.arange(self.base_m.shape[1]) < self.count[:, None] - 1))
+    def is_measured(self, key: str) -> Array:
+        """False where a quantity rests on a trend."""
+        return np.asarray(self.measured["vs" if key == "vs" else "vp"] & (self.measured["vs"] | (key != "vp_vs")))
 
     def value(self, key: str) -> Array:
         return np.asarray(self.values["vp"] / self.values["vs"]) if key == "vp_vs" else self.values[key]
@@ -149,3 +159,11 @@ def clip_level(section: Section, end: float) -> float:
     size = np.abs(section.samples[live[:: len(live) // 200 + 1]][:, section.axis <= end])
     size = size[np.isfinite(size) & (size > 0)]
     return float(np.quantile(size, 0.985)) if size.size else 1.0
+
+
+def _horizons(profile: Profile) -> Array:
+    """Given layers pair up between stations that have as many. The last goes on below its base, which is no horizon."""
+    if not (profile.source == Source.GIVEN).all():
+        return profile.horizon
+    count = len(profile.horizon)
+    return np.asarray(np.r_[count * (count - 1) // 2 + np.arange(1, count), 0])

@@ -41,6 +41,7 @@ def draw_montage(path: Path, profile: ProfileView) -> None:
     """The images in depth with their horizons, over Vp, Vs, Vp/Vs and hydrate: figure 1.15 of Hardage et al. (2009)."""
     scales, grid = layer_scales(profile), profile.layers
     layers = ProfileLayers(grid.distance_m, [column.layers for column in grid.columns])
+    horizons_m = np.where(grid.horizon > 0, grid.base_m, np.nan)
     top_m, end_m = span_m = _span(profile, profile.depth_m, 1.0)
     with sheet(path, [2.2, *[1.5] * (len(scales) // 2 + 1)]) as page:
         for mode, title in MODES.items():
@@ -52,7 +53,8 @@ def draw_montage(path: Path, profile: ProfileView) -> None:
             _show_traces(
                 axes, to_depth(section, mode, layers, axis).samples, column, image_scale(profile, mode), span_m
             )
-            _draw_horizons(axes, profile, np.where(grid.is_horizon, grid.base_m, np.nan), color="0.1", linewidth=0.3)
+            for colour, points in (("0.1", 0.6), ("#ffd92f", 0.3)):
+                _draw_horizons(axes, profile, horizons_m, grid.horizon, color=colour, linewidth=points)
         for scale in scales:
             _draw_layers(page, profile, scale, span_m)
         if "saturation" in grid.values:
@@ -97,23 +99,23 @@ def _draw_layers(page: Sheet, profile: ProfileView, scale: Scale, span_m: tuple[
     if scale.key.startswith("saturation"):
         values[depth_m > grid.base_m[rows[:, None], layer]] = np.nan
     pixels = coloured(values, scale)
-    pixels[depth_m < 0] = 255
-    pixels, trend = pixels[column], (~grid.measured[rows[:, None], layer] & np.isfinite(values))[column]
+    pixels[(depth_m < 0) & (rows[:, None] >= 0)] = 255
+    pixels, trend = pixels[column], (~grid.is_measured(scale.key)[rows[:, None], layer] & np.isfinite(values))[column]
     if trend.any():
         pixels[trend & (np.add.outer(np.arange(width), np.arange(height)) % 24 < 2)] = 255
         axes.set_title("hatched: assumed", loc="right", y=1, pad=4, fontsize=6.5)
     show(axes, pixels, scale, span_m)
     if scale.key.startswith("saturation") and np.isfinite(grid.stability_base_m).any():
         style = {"color": "0.1", "linewidth": 0.8, "dashes": (4, 2), "label": "base of the stability zone"}
-        _draw_horizons(axes, profile, grid.stability_base_m[:, None], by_layer=False, **style)
-        axes.legend(loc="lower right", fontsize=6.5, borderpad=0.2)
+        _draw_horizons(axes, profile, grid.stability_base_m[:, None], np.ones((len(count), 1)), **style)
+        axes.legend(loc="lower right", fontsize=6.5, frameon=True, edgecolor="none", framealpha=0.85)
 
 
-def _draw_horizons(axes: Axes, profile: ProfileView, depth_m: Array, by_layer: bool = True, **style: object) -> None:
-    """Join neighbours whose layers pair up. Elsewhere a horizon runs level to the edge of its station."""
+def _draw_horizons(axes: Axes, profile: ProfileView, depth_m: Array, number: Array, **style: object) -> None:
+    """Join neighbours that have the same `number`. Elsewhere a horizon runs level to the edge of its station."""
     grid = profile.layers
     left_m, right_m = cell_edges(grid.distance_m)
-    joined = np.isclose(right_m[:-1], left_m[1:]) & ((np.diff(grid.count) == 0) | (not by_layer))
+    joined = np.isclose(right_m[:-1], left_m[1:]) & (np.diff(number.T) == 0)
     y = (depth_m + grid.water_depth_m[:, None] * profile.from_sea_level).T
     between = np.where(joined, (y[:, 1:] + y[:, :-1]) / 2, np.nan)
     gap = np.full((len(y), 1), np.nan)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 from matplotlib import rc_context, rcParamsDefault
@@ -101,21 +102,24 @@ def show(axes: Axes, pixels: Array, scale: Scale, y_span: tuple[float, float]) -
 
 def colour_bar(axes: Axes, scale: Scale) -> None:
     """Drawn with plain text and no axes of its own, which would cost as much as a panel."""
-    (width, height), box, figure = pixels_of(axes), axes.bbox, axes.figure
+    (width, height), box, figure = pixels_of(axes), axes.bbox, cast(Figure, axes.figure)
     norm = (LogNorm if scale.log else Normalize)(scale.low, scale.high)
     bar = coloured(np.asarray(norm.inverse(np.linspace(1, 0, height))), scale)
     image = figure.figimage(np.repeat(bar[:, None], round(0.08 * DPI), axis=1), box.x1 + 0.06 * DPI, box.y0)
     image.set_zorder(-1)
     ticks = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(scale.low, scale.high))
-    if scale.log and scale.high > 4 * scale.low:
-        ticks = np.array([1.5, 2, 3, 5, 10, 20, 30, 50, 100, 200])
-    for tick in ticks[(ticks >= scale.low) & (ticks <= scale.high)]:
-        label = f"{tick + 0.0:.6g}".replace("-", "−")
+    if scale.log and scale.high > 2.5 * scale.low:
+        ticks = np.array([1.5, 2, 3, 5, 7, 10, 20, 30, 50, 100, 200])
+    labels = {tick: f"{tick + 0.0:.6g}".replace("-", "−") for tick in ticks if scale.low <= tick <= scale.high}
+    aside_in = min(0.27 + 0.06 * max(map(len, labels.values()), default=0), 0.59)
+    for tick, label in labels.items():
         axes.text(1 + 0.165 * DPI / width, float(norm(tick)), label, transform=axes.transAxes, va="center", size=6.5)
-    axes.text(1 + 0.57 * DPI / width, 0.5, scale.unit, transform=axes.transAxes, va="center", ha="center", rotation=90)
+    axes.text(
+        1 + aside_in * DPI / width, 0.5, scale.unit, transform=axes.transAxes, va="center", ha="center", rotation=90
+    )
 
 
 def _behind(axes: Axes, pixels: Array) -> None:
     """Pixel for pixel, so that nothing is resampled."""
-    axes.figure.figimage(pixels, round(axes.bbox.x0), round(axes.bbox.y0)).set_zorder(-1)
+    cast(Figure, axes.figure).figimage(pixels, round(axes.bbox.x0), round(axes.bbox.y0)).set_zorder(-1)
     axes.patch.set_visible(False)

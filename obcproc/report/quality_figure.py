@@ -1,6 +1,7 @@
 """Quality along a profile, and the map of a survey, as figures."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,7 +25,11 @@ def draw_quality(path: Path, profile: ProfileView) -> None:
             axes = draw_chart(page, chart)
             for status, colour in STATUS.items():
                 at_m = profile.stations["distance_m"][profile.stations["status"] == status]
-                marks = {"marker": "v" if status == "repaired" else "X", "markersize": 3.5, "markeredgewidth": 0}
+                marks: dict[str, Any] = {
+                    "marker": "v" if status == "repaired" else "X",
+                    "markersize": 3.5,
+                    "markeredgewidth": 0,
+                }
                 axes.plot(
                     at_m, np.full(len(at_m), 0.96), " ", color=colour, transform=axes.get_xaxis_transform(), **marks
                 )
@@ -36,8 +41,9 @@ def draw_quality(path: Path, profile: ProfileView) -> None:
 
 def draw_chart(page: Sheet, chart: Chart) -> Axes:
     axes = page.panel(chart.title, chart.unit)
-    for series in chart.series:
-        size = 2.5 if len(series.values) <= 100 else 1.2
+    # The second series is smaller, so that it never hides the first.
+    for series, share in zip(chart.series, (1, 0.65), strict=False):
+        size = share * (3.2 if len(series.values) <= 100 else 1.6)
         axes.plot(series.distance_m, series.values, "o", ms=size, mew=0, color=series.colour, label=series.label)
     values = np.concatenate([[chart.low, chart.high], *(series.values for series in chart.series)])
     low, high = values[np.isfinite(values)].min(), values[np.isfinite(values)].max()
@@ -63,7 +69,7 @@ def draw_map(path: Path, survey: SurveyMap) -> None:
             scale = Scale("in_place", "Hydrate in place", "m³ under each m² of seafloor", "viridis", 0, most)
             xy, values = np.concatenate(survey.xy), np.concatenate(survey.in_place_m3_m2)
             known = np.isfinite(values)
-            axes.scatter(*xy[known].T, s=12, c=coloured(values[known], scale) / 255, linewidths=0)
+            axes.scatter(xy[known, 0], xy[known, 1], s=12, c=coloured(values[known], scale) / 255, linewidths=0)
             colour_bar(axes, scale)
         axes.margins(0.08)
         axes.set_aspect(survey.aspect, adjustable="datalim")

@@ -43,9 +43,10 @@ def pack_profile(profile: ProfileView, most_samples: int) -> PackedProfile:
     """P-SV has far fewer traces than P-P, so it may take up to half of `most_samples`, and P-P has the rest."""
     ps = profile.images["ps"].within(most_samples // 2)
     images = {"ps": ps, "pp": profile.images["pp"].within(most_samples - ps.section.samples.size)}
-    grid, stations = profile.layers, profile.stations
+    grid, stations, scales = profile.layers, profile.stations, layer_scales(profile)
     changed = np.flatnonzero(stations["status"] != "ok")
-    layers = {"base": grid.base_m, "count": grid.count, "measured": grid.measured, "horizon": grid.is_horizon}
+    layers: dict[str, Any] = {"base": grid.base_m, "count": grid.count, "horizon": grid.horizon}
+    layers["measured"] = {scale.key: grid.is_measured(scale.key) for scale in scales}
     layers |= {"water": grid.water_depth_m, "stability": grid.stability_base_m, **_cells(grid.distance_m)}
     omitted = []
     for mode, title in MODES.items():
@@ -61,10 +62,11 @@ def pack_profile(profile: ProfileView, most_samples: int) -> PackedProfile:
         "depth": profile.depth_m,
         "waterVelocity": profile.water_velocity_m_s,
         "fromSeaLevel": profile.from_sea_level,
+        "derivative": profile.derivative,
         "reduction": f"To stay small, this page shows {'; '.join(omitted)}. The files have all." if omitted else "",
         "images": [_traces(images[mode].section) | {"scale": image_scale(profile, mode)} for mode in MODES],
         "layers": layers | {"values": dict(grid.values)},
-        "scales": layer_scales(profile),
+        "scales": scales,
         "inPlace": in_place_chart(profile) if "saturation" in grid.values else None,
         "coher": _traces(profile.coher) | {"scale": COHER},
         "charts": quality_charts(profile),
@@ -110,6 +112,7 @@ def write_run_page(
         profiles=profiles,
         counts=sum((profile.counts for profile in profiles), Counter[str]()),
         shared=shared,
+        derivative=profiles[0].data["derivative"],
         gathers={
             f"{places[name]}-{number}": {"before": _gather(pair.before), "after": _gather(pair.after)}
             for (name, number), pair in gathers.items()

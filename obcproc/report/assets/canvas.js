@@ -19,6 +19,11 @@ function write(context, text, x, y, { align = "center", size = 11, weight = 400,
   return width;
 }
 
+/** Say in the middle of a plot why it is empty. */
+function writeAbsence(context, plot, words) {
+  write(context, words, plot.margin.left + plot.width / 2, plot.margin.top + plot.height / 2, { size: 13 });
+}
+
 /** Stroke a line through `count` points, broken wherever one is not a number. */
 function stroke(context, count, pointAt, colour, width = 1, dashes = []) {
   context.beginPath();

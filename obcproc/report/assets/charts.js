@@ -15,9 +15,11 @@ function chartPlot(section, chart, common) {
     moves: "x",
     legend: chart.series,
     paint(context, plot) {
-      for (const { distance_m: at, values, colour } of chart.series) {
+      if (!chart.series.some(series => series.values.some(Number.isFinite))) writeAbsence(context, plot, "Not measured");
+      for (const [place, { distance_m: at, values, colour }] of chart.series.entries()) {
         const first = search(at, plot.xSpan[0]), last = search(at, plot.xSpan[1]);
-        const radius = clamp((0.5 * plot.width) / (last - first + 1), 1.2, 3);
+        // The second series is smaller, so that it never hides the first.
+        const radius = clamp((0.5 * plot.width) / (last - first + 1), 1.5, 3.6) * (place ? 0.65 : 1);
         for (let i = first; i <= last; i++) {
           if (Number.isFinite(values[i])) dot(context, plot.px(at[i]), plot.py(values[i]), radius, colour);
         }

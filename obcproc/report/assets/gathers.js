@@ -28,7 +28,7 @@ function drawGathers(dialog, pair, table) {
       const traces = all[name], clip = traces && gatherClip(all, name), live = traces?.peak.some(peak => peak > 0);
       new Plot(dialog, {
         title: `${stage}: ${name.toUpperCase()}`, x, y, xLabel: "Offset (m)", yLabel: "Reduced time (ms)",
-        margin: { left: 52, right: 8, top: 24 },
+        margin: { left: 52, right: 16, top: 24 },
         paint(context, plot) {
           if (live) {
             paintTraces(context, plot, traces, { table, low: -clip, high: clip });
@@ -36,7 +36,7 @@ function drawGathers(dialog, pair, table) {
           }
           fill(context, "#eef0f3", 0, 0, plot.element.clientWidth, plot.element.clientHeight);
           const words = traces ? "All zeros" : stage === "Before" ? "Not recorded" : "Not used";
-          write(context, words, plot.margin.left + plot.width / 2, plot.margin.top + plot.height / 2, { size: 13 });
+          writeAbsence(context, plot, words);
         },
         read(offset, time) {
           for (const plot of Plot.within(dialog)) plot.mark(offset, time);

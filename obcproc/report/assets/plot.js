@@ -109,7 +109,7 @@ class Plot {
 
   drawAxes(context) {
     const { left, top } = this.margin, bottom = top + this.height;
-    const room = 30 + 9 * Math.max(...ticks(this.xSpan, 5).map(([, label]) => label.length), 3);
+    const room = 34 + 11 * Math.max(...ticks(this.xSpan, 5).map(([, label]) => label.length), 3);
     for (const [value, label] of this.xLabel ? ticks(this.xSpan, this.width / room, this.log) : []) {
       const px = Math.round(this.px(value));
       fill(context, RULE, px, top, 1, this.height);
@@ -144,10 +144,9 @@ class Plot {
     for (let row = 0; row < this.height; row++) {
       fill(context, colourOf(table, 1 - row / (this.height - 1)), left, top + row, 10, Math.min(2, this.height - row));
     }
-    for (const [value, label] of ticks([low, high], Math.min(this.height / 36, 6), log)) {
-      write(context, label, left + 14, top + (1 - shareOf({ low, high, log }, value)) * this.height, { align: "left" });
-    }
-    write(context, unit, left + 60, top + this.height / 2, { size: 12, turned: true });
+    const widths = ticks([low, high], Math.min(this.height / 36, 6), log).map(([value, label]) =>
+      write(context, label, left + 14, top + (1 - shareOf({ low, high, log }, value)) * this.height, { align: "left" }));
+    write(context, unit, left + Math.min(Math.max(...widths) + 26, 62), top + this.height / 2, { size: 12, turned: true });
   }
 
   /** Show the cursor at a place. A coordinate that is not a number, or is out of view, has no line. */

@@ -1,6 +1,7 @@
 // One profile's panels. They all share one range of distance, and the sections one range of depth.
 
 const MEASURES = { pp: "P-P time", ps: "P-SV time", depth: "Depth" };
+const UNMARKED = { decorate: null, target: null };
 
 class Profile {
   /** `display` holds the controls' values. */
@@ -21,7 +22,7 @@ class Profile {
     const [images, layers, quality] = ["#images", "#layers", "#quality"].map(id => $(id));
     [images, layers, quality].forEach(Plot.clear);
     this.sections = [...this.images.map(image => this.imagePlot(images, image)), ...data.scales.map(scale => this.layerPlot(layers, scale))];
-    if (data.inPlace) chartPlot(layers, data.inPlace, this.common);
+    if (data.inPlace) chartPlot(layers, data.inPlace, { ...this.common, ...UNMARKED });
     this.coherPlot(quality, new Traces(data.coher));
     for (const chart of data.charts) chartPlot(quality, chart, this.common);
     this.setDatum();
@@ -78,9 +79,8 @@ class Profile {
           const column = earth.columnAt(image.at[trace]), own = measure(), seafloor = this.seafloor(column, own);
           return y => column.convert(y - seafloor, own, mode);
         });
-        if (!image.live.includes(1)) {
-          write(context, `No station gave a ${title} image`, plot.margin.left + plot.width / 2, plot.margin.top + plot.height / 2, { size: 14 });
-        } else if (display.horizons) this.drawHorizons(context, plot, measure());
+        if (!image.live.includes(1)) writeAbsence(context, plot, `No station gave a ${title} image`);
+        else if (display.horizons) this.drawHorizons(context, plot, measure());
       },
       read: (x, y) => {
         const column = earth.columnAt(x), trace = image.traceAt(x);
@@ -95,8 +95,10 @@ class Profile {
   }
 
   drawHorizons(context, plot, measure) {
-    const { earth } = this, pairs = station => earth.count[station] === earth.count[station + 1];
+    const { earth } = this;
     for (let layer = 0; layer < earth.width; layer++) {
+      const numberAt = station => earth.horizon[station * earth.width + layer];
+      const pairs = station => numberAt(station) === numberAt(station + 1);
       const yOf = station => {
         const cell = station * earth.width + layer;
         return earth.horizon[cell] ? this.yOf(earth.column(station), earth.base[cell], measure) : NaN;
@@ -113,7 +115,8 @@ class Profile {
     // The last layer's velocities go on below its base, but nothing is known of hydrate there.
     const valueOf = (own, cell, depth) => (own.startsWith("saturation") && depth > earth.base[cell] ? NaN : earth.values[own][cell]);
     return new Plot(section, {
-      ...this.common, title: scale.title, measure, y: this.verticalRange(measure), colourBar: () => ({ ...scale, table }),
+      ...this.common, ...UNMARKED, title: scale.title, measure, y: this.verticalRange(measure),
+      colourBar: () => ({ ...scale, table }),
       paint: (context, plot) => {
         paintColumns(context, plot, x => cellAt(earth, x), (station, edges, out) => {
           const seafloor = this.seafloor(earth.column(station), "depth");
@@ -122,7 +125,7 @@ class Profile {
             const colour = colours[Math.round(254 * clamp(shareOf(scale, values[cell]), 0, 1))];
             if (depth < 0) out[row] = WHITE;
             else if (Number.isNaN(valueOf(scale.key, cell, depth))) out[row] = NO_DATA;
-            else out[row] = earth.measured[cell] ? colour : hatched(colour);
+            else out[row] = earth.measured[scale.key][cell] ? colour : hatched(colour);
           }
         });
         if (!hydrate) return;
@@ -140,7 +143,7 @@ class Profile {
         };
         return this.locate(x, depth, [
           figure("Vp", "vp", " m/s"), figure("Vs", "vs", " m/s"), figure("Vp/Vs", "vp_vs", ""),
-          figure("hydrate", "saturation", " %"), !earth.measured[cell] && "a trend",
+          figure("hydrate", "saturation", " %"), !earth.measured[scale.key][cell] && `${scale.title} rests on a trend`,
         ], false);
       },
     });
@@ -151,7 +154,8 @@ class Profile {
     return new Plot(section, {
       ...this.common, title: scale.title, y: new Range([0, coher.end]), yLabel: "Frequency (Hz)", up: true, moves: "x",
       colourBar: () => scale,
-      paint: (context, plot) => paintTraces(context, plot, coher, scale),
+      paint: (context, plot) =>
+        coher.live.includes(1) ? paintTraces(context, plot, coher, scale) : writeAbsence(context, plot, "Not measured"),
       read: (x, hertz) => {
         const trace = coher.traceAt(x);
         return this.locate(x, NaN, [`${fixed(hertz)} Hz`, trace >= 0 && `Coher ${fixed(Math.min(coher.valueBetween(trace, hertz, hertz), 1), 2)}`]);

@@ -49,12 +49,13 @@ function ticks([low, high], count, log = false) {
   if (log && high > 3 * low) {
     const values = [], decades = Math.log10(high / low);
     for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++) {
-      for (const step of decades > count / 2 ? [1] : decades > count / 4 ? [1, 3] : [1, 2, 3, 5]) values.push(step * 10 ** power);
+      for (const step of decades > count / 1.5 ? [1] : decades > count / 3 ? [1, 3] : [1, 2, 3, 5]) values.push(step * 10 ** power);
     }
-    return values.filter(value => value >= low && value <= high).map(value => [value, String(+value.toPrecision(3))]);
+    const inside = values.filter(value => value >= low && value <= high);
+    if (inside.length > 1) return inside.map(value => [value, String(+value.toPrecision(3))]);
   }
-  const rough = (high - low) / Math.max(count, 2), power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find(factor => factor * power >= 0.8 * rough);
+  const rough = (high - low) / Math.max(count, 3), power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find(factor => factor * power >= 0.6 * rough);
   const decimals = clamp(-Math.floor(Math.log10(step) + 1e-9), 0, 20), found = [];
   for (let n = Math.ceil(low / step - 1e-9); n <= high / step + 1e-9; n++) found.push([n * step, fixed(n * step, decimals)]);
   return found;

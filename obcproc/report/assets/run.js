@@ -33,7 +33,7 @@ function start() {
     $("#profile").selectedIndex = index;
     $("#reduction").textContent = reduction;
     $("#hydrate-caption").hidden = !inPlace;
-    controls.horizons.disabled = !profile.earth.horizon.includes(1);
+    controls.horizons.disabled = !profile.earth.horizon.some(Boolean);
     for (const label of document.querySelectorAll(".of")) label.textContent = name;
     document.querySelectorAll("[data-profile]").forEach((row, place) => row.classList.toggle("chosen", place === index));
     listStations(profile);

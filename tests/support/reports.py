@@ -1,0 +1,71 @@
+"""Reports of long surveys, made by repeating the results of a short run."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+
+import obcproc
+from obcproc.pipeline import execution
+from obcproc.pipeline.report import RunReport
+from obcproc.pipeline.settings.load import load_settings
+from obcproc.pipeline.settings.pipeline import PipelineSettings
+from obcproc.report.thumbnail import Thumbnail
+
+
+def run_and_keep(pipeline):
+    """Run a pipeline of one profile, and return what its report was given."""
+    with patch.object(RunReport, "add", autospec=True, side_effect=RunReport.add) as add:
+        obcproc.run(pipeline, workers=1)
+    return add.call_args.args[3:]
+
+
+def repeated(given, folder, source, times):
+    """Lay a profile end to end. Its hydrate tables are copied from `source` to `folder`, as many times."""
+    line, velocities, rows, thumbnails = given
+    count, length_m = len(rows), rows[-1]["distance_m"] + rows[1]["distance_m"]
+
+    def each(items, change):
+        return [change(item, turn * count, turn * length_m) for turn in range(times) for item in items]
+
+    def station(one, more, _):
+        return replace(one, number=one.number + more)
+
+    def row(one, more, metres):
+        moved = {"station": more, "distance_m": metres, "x": metres}
+        return one | {key: one[key] + change for key, change in moved.items()}
+
+    line = replace(
+        line,
+        survey=replace(line.survey, stations=each(line.survey.stations, station)),
+        stations=each(
+            line.stations, lambda one, *by: replace(one, job=replace(one.job, station=station(one.job.station, *by)))
+        ),
+        xy_m=np.tile(line.xy_m, (times, 1)),
+    )
+    columns = each(
+        velocities.columns,
+        lambda one, more, metres: replace(one, station=one.station + more, distance_m=one.distance_m + metres),
+    )
+    long = {mode: Thumbnail() for mode in thumbnails}
+    for mode, thumbnail in thumbnails.items():
+        for section in each(
+            [thumbnail.reduced().section], lambda one, _, metres: replace(one, distance_m=one.distance_m + metres)
+        ):
+            long[mode].append(section)
+    folder.mkdir(parents=True, exist_ok=True)
+    for table in source.glob("hydrate*.csv"):
+        header, *lines = table.read_text().splitlines(keepends=True)
+        (folder / table.name).write_text("".join([header, *lines * times]))
+    return line, replace(velocities, columns=columns, profiles=velocities.profiles * times), each(rows, row), long
+
+
+def write_report(pipeline, folder, profiles):
+    """`profiles` holds what `repeated` returns, by name."""
+    surveys = {name: given[0].survey for name, given in profiles.items()}
+    report = RunReport(pipeline, load_settings(pipeline, PipelineSettings), surveys)
+    for name, given in profiles.items():
+        report.add(name, folder / name, *given)
+    with execution.start(1, None, 1, None) as executor:
+        report.write(folder, [], [], executor)
+    return folder / "report.html"
