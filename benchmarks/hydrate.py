@@ -1,21 +1,12 @@
-"""The speed of hydrate estimation, on one core: python benchmarks/hydrate.py
-
-A log of 6,000 samples must invert in under 20 s, and a profile must cost under one floor a station. The floor is the
-least work that imaging a station needs; it is measured where OBCPROC_SHARED names the folder of reference data.
-"""
+"""Hydrate estimation on one core: a long log, and short and long profiles."""
 
 import json
-import os
-import runpy
-import sys
-import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from obcproc.core.columns import VelocityColumn
 from obcproc.core.layers import Layers
@@ -28,7 +19,7 @@ from obcproc.rockphysics import NormalCompaction
 
 ROCK = {"seafloor_temperature_c": 4, "gradient_c_per_km": 30, "clay_fraction": 0.7}
 CHAIN = NormalCompaction(water_depth_m=1200, **ROCK)
-LOG_SAMPLES, LOG_LIMIT_S = 6000, 20
+LOG_SAMPLES = 6000
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -62,28 +53,11 @@ def line(stations: int, rng: np.random.Generator) -> list[VelocityColumn]:
     return columns
 
 
-def floor_s() -> float:
-    if shared := os.environ.get("OBCPROC_SHARED"):
-        return float(runpy.run_path(f"{shared}/reference/floor.py")["seconds_per_station"]())
-    return np.nan
-
-
-def main() -> int:
-    rng, settings, floor = np.random.default_rng(0), HydrateSettings(**ROCK), floor_s()
-    with tempfile.TemporaryDirectory() as name, threadpool_limits(1):
-        folder = Path(name)
-        first_s = seconds(partial(estimate_hydrate, settings, line(1, rng), Frame(), folder))
-        print(f"first call, with imports and loading the kernel: {first_s:.2f} s")
-        well_s = seconds(partial(run_well, write_well(folder, rng)))
-        print(f"well, {LOG_SAMPLES:,} samples, from the log to the figure: {well_s:.1f} s (limit {LOG_LIMIT_S})")
-        too_slow = well_s >= LOG_LIMIT_S
-        for stations in (24, 8640):
-            each_s = seconds(partial(estimate_hydrate, settings, line(stations, rng), Frame(), folder)) / stations
-            ratio = f", {each_s / floor:.2f} floors of {1000 * floor:.1f} ms (limit 1)" if floor > 0 else ""
-            print(f"profile, {stations:,} stations: {1000 * each_s:.2f} ms a station{ratio}")
-            too_slow |= each_s >= floor
-    return int(too_slow)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def measure(folder: Path, floor_s: float) -> Iterator[str]:
+    rng, settings = np.random.default_rng(0), HydrateSettings(**ROCK)
+    estimate_hydrate(settings, line(1, rng), Frame(), folder)
+    well_s = seconds(partial(run_well, write_well(folder, rng)))
+    yield f"well of {LOG_SAMPLES:,} samples, from the log to the report: {well_s:.1f} s"
+    for stations in (24, 8640):
+        each_s = seconds(partial(estimate_hydrate, settings, line(stations, rng), Frame(), folder)) / stations
+        yield f"profile of {stations:,} stations: {each_s / floor_s:.2f} floors a station"

@@ -106,7 +106,8 @@ def find_layout(lines: list[str], expected: Collection[str]) -> Layout | None:
                 trials.append(_Trial(named, count, is_live, layout.header_index, tops_numbers, layout))
     if not trials:
         return None
-    best = max(trials, key=lambda trial: trial[:4])
+    # Splitting `Depth Wmsf` at its space finds the name `Depth`, but gives a header that the rows do not fit.
+    best = max(trials, key=lambda trial: (trial.named > 0 and trial.numbers >= _FITS, *trial[:4]))
     return next((trial for trial in trials if _same_table(trial, best, lines)), best).layout
 
 

@@ -171,3 +171,8 @@ def test_written_numbers_read_back_exactly_beside_any_note(tmp_path_factory, row
     write_table(path, ["x", "y", "note"], rows)
     table = read_table(path)
     assert list(zip(table.numbers("x"), table.numbers("y"), strict=True)) == [row[:2] for row in rows]
+
+
+def test_a_space_inside_a_name_does_not_shift_the_columns(tmp_path):
+    (tmp_path / "log.txt").write_text("Depth Wmsf\tIDPH\tIMPH\n" + "150.5\t0.9\t1.2\n" * 5)
+    assert read_table(tmp_path / "log.txt", ["depth", "idph"]).numbers("IDPH").tolist() == [0.9] * 5
