@@ -26,7 +26,7 @@ def impose(found: Horizons, time_s: Array, pp_time_s: Array, number: Array, conv
     one = np.ones(len(time_s))
     curvature = pp_time_s * vp_m_s**2 * (0.6 if converted else 1)
     table = Horizons(
-        time_s, curvature, vp_m_s, 0.2 / vp_m_s, 0.6 / vp_m_s, one, 10 * curvature, 0 * one, 0.03 * one, 10 * one,
+        time_s, curvature, vp_m_s, 0.2 / vp_m_s, 0.6 / vp_m_s, one, 10 * curvature, 0 * one, 0 * one, 10 * one,
         _USUAL_PERIOD_S * one, one, number, one,
     ).table  # fmt: skip
     periods = np.abs(time_s[:, None] - found.time_s) / found.period_s

@@ -14,6 +14,8 @@ from obcproc.velocity.events import Events
 from obcproc.velocity.trend import AT_SEAFLOOR_STD, WANDER_STD, log_trend, vs_spread
 
 _MOST_STEPS = 12
+# The change in Vs, as a share, at the most prominent converted waves, and its standard deviation.
+_VS_JUMP, _VS_JUMP_STD = 0.13, 0.12
 # Misfits in moveout follow Student's distribution, so that one wrong event does not bend the rest.
 _DEGREES_OF_FREEDOM = 4.0
 
@@ -87,8 +89,8 @@ def invert(start: Array, ties: Ties, water_m_s: float) -> Solution:
         if size < 2e-3 and step:
             break
     covariance = cho_solve(factor, np.eye(logs.size), check_finite=False)
-    # Events that disagree more than their errors allow show that those errors are too small.
-    scatter = max(float(np.sum(np.minimum(misfit**2, 9)) + 2) / (0.5 * len(misfit) + 2), 1.0)
+    # How well the events agree with each other shows whether their errors are too small or too large.
+    scatter = max(float(np.sum(np.minimum(misfit**2, 9)) + 2) / (0.5 * len(misfit) + 2), 0.65)
     return Solution(np.exp(logs), covariance * scatter, misfit)
 
 
@@ -116,10 +118,13 @@ def _prior(start: Array, ties: Ties, water_m_s: float) -> tuple[Array, Array]:
     count, strength = start.shape[1], ties.events.strength
     reflection, conversion = np.zeros((2, count + 1))
     reflection[ties.layer[~ties.converted] + 1] = np.clip(strength[~ties.converted], -0.2, 0.2)
-    conversion[ties.layer[ties.converted] + 1] = ties.events.prominence[ties.converted]
+    conversion[ties.layer[ties.converted] + 1] = (np.sign(strength) * ties.events.prominence)[ties.converted]
     apart_m = (start[0] + np.r_[0, start[0, :-1]]) / 2
     jump_std = np.stack(
-        [0.01 + np.abs(reflection) + 0.01 * conversion, 0.03 + 2 * np.abs(reflection) + 0.2 * conversion]
+        [
+            0.01 + np.abs(reflection) + 0.01 * np.abs(conversion),
+            0.03 + 2 * np.abs(reflection) + _VS_JUMP_STD * np.abs(conversion),
+        ]
     )
     jump_std[:, 0] = AT_SEAFLOOR_STD
     vp_std, vs_std = np.hypot(jump_std[:, :-1], WANDER_STD[:, None] * np.sqrt(apart_m))
@@ -135,4 +140,6 @@ def _prior(start: Array, ties: Ties, water_m_s: float) -> tuple[Array, Array]:
     from_velocity = np.minimum(np.r_[0, np.cumsum(start[0, :-1])] / 60, 1)
     vp_jump = reflection[:-1] * from_velocity
     vp_jump[0] = np.log(water_m_s / 1490)
-    return rough.reshape(3 * count, -1), np.concatenate([np.log(start[0]), vp_jump / vp_std, np.zeros(count)])
+    return rough.reshape(3 * count, -1), np.concatenate(
+        [np.log(start[0]), vp_jump / vp_std, _VS_JUMP * conversion[:-1] / vs_std]
+    )

@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from obcproc.core.arrays import Array
+from obcproc.velocity.continuity import fill_between, number_horizons
 from obcproc.velocity.horizons import join_horizons
 from obcproc.velocity.interpreter import impose
 from obcproc.velocity.pairing import ANY, FREE, UNUSED
 from obcproc.velocity.picking import StationPicks
 from obcproc.velocity.polling import Ballot, carried, poll, yes_or_no
-from obcproc.velocity.profile import Profile, Source, continue_on_trend, interpolate
+from obcproc.velocity.profile import Profile, Source, continue_on_trend
 from obcproc.velocity.selection import choose_primaries
 from obcproc.velocity.station import Beds, StationFit
 
@@ -72,7 +73,7 @@ def find_layers(
             profiles[index] = profile
         for number in beds.contradicted:
             conflicts[int(-1 - number)].append(index)
-    everywhere = _everywhere(_renumbered(profiles), distance_m)
+    everywhere = fill_between(number_horizons(profiles, distance_m), distance_m, analysed)
     return LineLayers([continue_on_trend(own) for own in everywhere], dict(conflicts))
 
 
@@ -102,29 +103,3 @@ def _solve(fit: StationFit, votes: Ballot) -> Beds | None:
             chance[index] = cast / cast.sum()
             mates[index] = cast.argmax() if chance[index, :-1].max(initial=0) > 0.5 else FREE
     return fit.solve(fit.pair(mates), chance)
-
-
-def _renumbered(profiles: dict[int, Profile]) -> dict[int, Profile]:
-    if not profiles:
-        return profiles
-    horizon = np.concatenate([own.horizon for own in profiles.values()])
-    numbers, which = np.unique(horizon, return_inverse=True)
-    depth_m = np.bincount(which, np.concatenate([own.values[0] for own in profiles.values()])) / np.bincount(which)
-    rank = depth_m.argsort(kind="stable").argsort() + 1
-    return {index: replace(own, horizon=rank[np.searchsorted(numbers, own.horizon)]) for index, own in profiles.items()}
-
-
-def _everywhere(profiles: dict[int, Profile], distance_m: Array) -> list[Profile]:
-    if not profiles:
-        return [Profile.empty()] * len(distance_m)
-    known, filled = np.array(list(profiles)), []
-    for index, after in enumerate(np.searchsorted(known, np.arange(len(distance_m)))):
-        if index in profiles:
-            filled.append(profiles[index])
-            continue
-        sides = known[[max(after - 1, 0), min(after, len(known) - 1)]]
-        away_m = np.abs(distance_m[sides] - distance_m[index])
-        near, far = sides[np.argsort(away_m, kind="stable")]
-        share = float(away_m.min() / max(away_m.sum(), 1e-6))
-        filled.append(interpolate(profiles[near], profiles[far], share, float(away_m.min())))
-    return filled

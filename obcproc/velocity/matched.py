@@ -104,7 +104,7 @@ def split_into_zones(reflectivity: Reflectivity, mode: Mode, end_s: float) -> Zo
     hop = fast_length(max(_ZONE_HOP_PERIODS * period_s / axes.interval_s, 32))
     new_hop = _VARIANCE_BLOCK * max(round(hop * axes.interval_s * _SAMPLES_A_PERIOD / period_s / _VARIANCE_BLOCK), 2)
     last_s = np.minimum(axes.recorded_s[order, 1], min(end_s, axes.time_s[-1]))
-    zones = int(np.ceil(max(last_s.max(), 0) / (hop * axes.interval_s))) + 1
+    zones = int(np.ceil(max(last_s.max(), period_s) / (hop * axes.interval_s))) + 1
     padded = np.zeros((len(order), (zones + 1) * hop), np.float32)
     first, count = max(axes.zero - hop // 2, 0), min(axes.count - axes.zero, zones * hop)
     padded[:, hop - axes.zero + first : hop + count] = traces[order, first : axes.zero + count]

@@ -8,18 +8,21 @@ from obcproc.velocity.inversion import Solution
 # A change of Vp or of Vs makes a boundary if it passes these shares, and this many standard deviations.
 _LEAST_CHANGE = np.array([[0.015], [0.05]])
 _LEAST_STDS = 2.0
+_PROMINENT = 0.75
 
 
-def distinct_bases(solution: Solution, certain: Array) -> Array:
-    """Mark the bases across which a velocity truly changes. Those marked `certain` stay, as does the last."""
-    kept = np.ones(len(certain), bool)
+def distinct_bases(solution: Solution, prominence: Array) -> Array:
+    """Mark the bases that reflect strongly, those across which a velocity truly changes, and the last."""
+    kept = np.ones(len(prominence), bool)
     while True:
         inner = np.flatnonzero(kept)[:-1]
         velocity_m_s, gradient = _averages(solution, kept)
         jump = np.diff(gradient, axis=1)
         std = np.sqrt(((jump @ solution.covariance) * jump).sum(axis=2))
         change = np.abs(np.diff(np.log(velocity_m_s), axis=1))
-        plainness = (change / np.maximum(_LEAST_STDS * std, _LEAST_CHANGE)).max(axis=0) + 10 * certain[inner]
+        plainness = (change / np.maximum(_LEAST_STDS * std, _LEAST_CHANGE)).max(axis=0) + (
+            prominence[inner] / _PROMINENT
+        ) ** 3
         # Every base that is fainter than both its neighbours can go at once.
         around = np.r_[np.inf, plainness, np.inf]
         faint = (plainness < 1) & (plainness < around[:-2]) & (plainness <= around[2:])

@@ -55,7 +55,7 @@ def pair(ps: Horizons, pp: Horizons, solution: Solution | None, vp_below_m_s: fl
         found_s = p_moveout_s[rows, layer] + p_per_m * (depth_m - edges_m[layer]) + shear * vs_m_s * depth_m
         per_m = p_per_m + 2 * shear * vs_m_s
         depth_m = np.clip(depth_m + (moveout_s - found_s) / per_m, 0.1, 4000)
-    pp_std_m = np.r_[0, base_m * np.minimum(pp.curvature_error_m2_s / pp.curvature_m2_s, 0.15)]
+    pp_std_m = np.r_[0, [] if solution is None else 2 * solution.base_std_m]
     p_std_m = np.interp(depth_m, edges_m[:-1], pp_std_m) + 0.08 * np.maximum(depth_m - edges_m[-2], 0)
     std_m = np.hypot(ps.curvature_error_m2_s * ps.moveout_per_curvature / per_m, np.hypot(p_std_m, 0.003 * depth_m))
 
@@ -121,7 +121,9 @@ def _weigh(event: Array, nodes: Array, first_std: float, wander_std: float) -> t
     for base in range(count):
         for back in range(base + 1):
             top = count if back == base else back
-            if best[top] == -np.inf or (top < count and not 0 < event[base] - event[top] <= _MOST_PASSED):
+            if best[top] == -np.inf or (top < count and event[top] == event[base]):
+                continue
+            if top < count and event[base] - event[top] > _MOST_PASSED and not given[base]:
                 continue
             top_m, top_s, top_log = (0.0, 0.0, 3.2) if top == count else (depth_m[top], s_time_s[top], log_trend[top])
             span_m, span_s = depth_m[base] - top_m, s_time_s[base] - top_s

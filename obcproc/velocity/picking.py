@@ -67,8 +67,7 @@ def _pick(zones: Zones, loss: Loss | None, guide: Guide, dips: bool) -> tuple[Ev
     # The second round finds what the strong events hid, and knows the noise better.
     _search(gather, state, guide, _LEAST_CLARITY)
     rows = state.events[state.events[:, pursuit.CLARITY] > 0]
-    events = _events(rows[np.argsort(rows[:, pursuit.TIME])].T, gather)
-    return screen(events, gather.converted, gather.water_m, gather.water_m_s), loss, guide
+    return _events(rows[np.argsort(rows[:, pursuit.TIME])].T, gather), loss, guide
 
 
 def _search(gather: MatchedGather, state: pursuit.Pursuit, guide: Guide, least_clarity: float) -> None:
@@ -101,10 +100,12 @@ def _candidates(gather: MatchedGather, best: Array, least_clarity: float) -> Arr
 
 def _events(fitted: Array, gather: MatchedGather) -> Events:
     time_s, curvature, speed_m_s = fitted[[pursuit.TIME, pursuit.CURVATURE, pursuit.SPEED]]
+    dip_rad = np.arctan(fitted[pursuit.APEX] * speed_m_s / curvature)
     # Under dip, the curve's apex is earlier than the time along the normal to the reflector.
-    secant = np.hypot(1, fitted[pursuit.APEX] * speed_m_s / curvature) if not gather.converted else 1.0
-    return Events(
+    secant = 1.0 if gather.converted else 1 / np.cos(dip_rad)
+    events = Events(
         time_s * secant, curvature * secant, speed_m_s, fitted[pursuit.NEAR], fitted[pursuit.FAR],
         fitted[pursuit.TIME_STD], fitted[pursuit.CURVATURE_STD], np.zeros(len(time_s)), fitted[pursuit.STRENGTH],
         fitted[pursuit.CLARITY], fitted[pursuit.PERIOD], np.ones(len(time_s)),
     )  # fmt: skip
+    return screen(events, dip_rad, gather.converted, gather.water_m, gather.water_m_s)

@@ -7,7 +7,12 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.layers import Layers, soft_sediment_trend
-from obcproc.velocity.trend import AT_SEAFLOOR_STD, WANDER_STD, log_trend
+from obcproc.velocity.trend import AT_SEAFLOOR_STD, WANDER_STD, WIDEST_STD, log_trend
+
+SETTLED = np.array([[0.035], [0.08]])
+"""Beyond these relative errors, Vp and Vs owe more to the trend than to the data."""
+# How much base, Vp and Vs may change unseen, for the square root of each metre from a station.
+_UNSEEN_STD = np.array([[8e-4], [5e-4], [12e-4]])
 
 
 class Source(IntEnum):
@@ -57,7 +62,9 @@ def continue_on_trend(profile: Profile) -> Profile:
     velocity_m_s = np.exp(trend[:, len(base_m) :] + excess[:, None])
     velocity_m_s[1] = np.minimum(velocity_m_s[1], velocity_m_s[0] / 1.7)
     middle_m = deeper_m - np.diff(deeper_m, prepend=last_m) / 2
-    std_m_s = velocity_m_s * np.sqrt(variance[:, None] + WANDER_STD[:, None] ** 2 * (middle_m - last_m))
+    std_m_s = velocity_m_s * np.minimum(
+        np.sqrt(variance[:, None] + WANDER_STD[:, None] ** 2 * (middle_m - last_m)), WIDEST_STD
+    )
     return Profile(
         np.column_stack([profile.values, np.vstack([deeper_m, velocity_m_s])]),
         np.column_stack([profile.std, np.vstack([np.full(len(deeper_m), np.nan), std_m_s])]),
@@ -66,16 +73,21 @@ def continue_on_trend(profile: Profile) -> Profile:
     )
 
 
+def common_bases_m(near: Profile, far: Profile) -> tuple[Array, Array]:
+    """The depths in each of the seafloor and of the horizons that both have."""
+    _, here, there = np.intersect1d(near.horizon, far.horizon, return_indices=True)
+    order = np.argsort(here)
+    here, there = here[order], there[order]
+    uncrossed = there == np.maximum.accumulate(there)
+    return np.r_[0, near.values[0, here[uncrossed]]], np.r_[0, far.values[0, there[uncrossed]]]
+
+
 def interpolate(near: Profile, far: Profile, share: float, distance_m: float) -> Profile:
     """The layers of `near`, moved by this share towards `far`, for a place this far from the station of `near`.
 
     Horizons that both have are followed, and the layers between them are stretched to fit.
     """
-    _, here, there = np.intersect1d(near.horizon, far.horizon, return_indices=True)
-    order = np.argsort(here)
-    here, there = here[order], there[order]
-    uncrossed = there == np.maximum.accumulate(there)
-    common = np.r_[0, near.values[0, here[uncrossed]]], np.r_[0, far.values[0, there[uncrossed]]]
+    common = common_bases_m(near, far)
     base_m = np.interp(near.values[0], *common) + np.maximum(near.values[0] - common[0][-1], 0)
 
     beyond = continue_on_trend(far)
@@ -87,6 +99,8 @@ def interpolate(near: Profile, far: Profile, share: float, distance_m: float) ->
     # Where the far station knows less, it has less say, and its difference is no sign of a change.
     layer = np.minimum(np.searchsorted(edges_m[1:], base_m - np.diff(base_m, prepend=0) / 2), len(edges_m) - 2)
     change[1:] *= beyond.source[:, layer] >= np.minimum(near.source, Source.MEASURED)
-    unseen = near.values * np.array([[4e-4], [2e-4], [5e-4]]) * np.sqrt(distance_m)
+    unseen = near.values * _UNSEEN_STD * np.sqrt(distance_m)
     std = np.sqrt(near.std**2 + share * (1 - share) * change**2 + unseen**2)
-    return Profile(near.values + share * change, std, np.minimum(near.source, Source.INTERPOLATED), near.horizon)
+    values = near.values + share * change
+    source = np.where(std[1:] > SETTLED * values[1:], Source.TREND, np.minimum(near.source, Source.INTERPOLATED))
+    return Profile(values, std, source, near.horizon)

@@ -139,10 +139,12 @@ def _fit(state: Pursuit, index: int, steps: int, least_clarity: float) -> bool:
         expected_gain(state.shots, curve, state.water_m, state.water_m_s, path_m, state.converted, gain)
         zone = min(int((state.zero + event[TIME] / state.interval_s) / state.hop + 0.5), len(state.period_s) - 1)
         event[PERIOD] = state.period_s[zone]
+        # The harder the bed below, the sooner comes its critical angle.
+        narrower = 1.0 if state.converted else max(0.83 * np.exp(2 * min(event[STRENGTH], 0.35)), 1.0)
         for shot in range(count):
             at[shot] = state.zero + (event[TIME] + curve[0, shot]) / state.interval_s
             weight[shot], value[shot], slope[shot] = 0.0, 0.0, 0.0
-            share = angle_weight(curve[1, shot] * speed_m_s, state.converted)
+            share = angle_weight(curve[1, shot] * speed_m_s * narrower, state.converted)
             if share > 0 and 3 < at[shot] < state.residual.shape[1] - 5:
                 trace = state.residual[shot]
                 weight[shot], value[shot] = share * state.weights[shot, int(at[shot])], sample_at(trace, at[shot])

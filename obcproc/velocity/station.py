@@ -1,6 +1,6 @@
 """From one station's horizons to its layers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,19 +9,20 @@ from obcproc.velocity.events import Horizons
 from obcproc.velocity.inversion import Solution, Ties, invert
 from obcproc.velocity.merging import distinct_bases, merge
 from obcproc.velocity.pairing import FREE, Pairing, pair
-from obcproc.velocity.profile import Profile, Source
-from obcproc.velocity.trend import log_trend
+from obcproc.velocity.profile import SETTLED, Profile, Source
+from obcproc.velocity.trend import WIDEST_STD, log_trend
 
 PS_ONLY = 1_000_000_000
 """Added to the number of a horizon that only P-SV shows."""
 _SOFT_TOP_M = 40.0
 _STRONG_REFLECTION = 0.06
+_UNCHECKED = 0.008
 _SURE = 0.85
 _CONFLICT_STDS = 4.0
-# Beyond these relative errors, Vp and Vs owe more to the trend than to the data.
-_SETTLED = np.array([[0.035], [0.08]])
+# The events' errors are set wide, to keep bad ones from bending the fit. On modelled lines, Vp is this much closer.
+_CALIBRATION = np.array([[0.8], [1.0]])
 # What no fit can show: dispersion within the band, and velocity that varies within a layer.
-_FLOOR = np.array([[0.0012], [0.0015], [0.002]])
+_FLOOR = np.array([[0.0012], [0.0012], [0.002]])
 
 
 @dataclass(frozen=True)
@@ -30,25 +31,28 @@ class Beds:
 
     solution: Solution
     horizon: Array
-    prominent: Array
+    prominence: Array
     picked: Array
     """Whether the station's own P-P, and its own P-SV, show each base."""
     contradicted: Array
     """The numbers of the interpreter's horizons whose two events have the moveouts of different depths."""
 
     def distinct_bases(self) -> Array:
-        return distinct_bases(self.solution, self.prominent)
+        return distinct_bases(self.solution, self.prominence)
 
     def profile(self, kept: Array, extra_std: float) -> Profile:
         """The layers between these bases and the last. `extra_std` is a relative error that the fit cannot know of."""
         kept = kept | (self.horizon < 0) | (self.horizon == self.horizon[-1])
         base_m, (velocity_m_s, relative) = self.solution.base_m[kept], merge(self.solution, kept)
+        settled = relative <= SETTLED
+        relative = np.where(settled, _CALIBRATION * relative, np.minimum(relative, WIDEST_STD))
         seen = np.where(self.picked[:, kept], Source.MEASURED, Source.INTERPOLATED)
         values = np.vstack([base_m, velocity_m_s])
         std = np.hypot(
-            np.vstack([self.solution.base_std_m[kept], relative * velocity_m_s]), np.hypot(_FLOOR, extra_std) * values
+            np.vstack([self.solution.base_std_m[kept], relative * velocity_m_s]),
+            np.hypot(_FLOOR, extra_std) * values,
         )
-        return Profile(values, std, np.where(relative > _SETTLED, Source.TREND, seen), self.horizon[kept])
+        return Profile(values, std, np.where(settled, seen, Source.TREND), self.horizon[kept])
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,9 @@ class StationFit:
         at_m = base_m[ps_layer]
         elsewhere_m2 = (pairing.own_depth_m[used] - at_m) ** 2 + pairing.own_std_m[used] ** 2
         doubt_m2 = (chance[used] * np.column_stack([(self.base_m - at_m[:, None]) ** 2, elsewhere_m2])).sum(axis=1)
+        # Nothing checks an event that only P-SV shows, and a faint one may hide a reverberation.
+        unchecked_m2_s = own * _UNCHECKED * ps.curvature_m2_s / ps.prominence
+        ps = replace(ps, curvature_bias_m2_s=np.hypot(ps.curvature_bias_m2_s, unchecked_m2_s))
         ties = Ties(
             Horizons(*np.column_stack([pp.table, ps.table[:, used]])),
             np.arange(len(pp) + len(ps_layer)) >= len(pp),
@@ -122,7 +129,7 @@ class StationFit:
         picked[0, pp_layer] = pp.picked > 0
         number = ps.number[used]
         contradicted = number[(number < 0) & (np.abs(solution.misfit[len(pp) :]) > _CONFLICT_STDS)]
-        return Beds(solution, horizon, prominence > 0.45, picked, contradicted)
+        return Beds(solution, horizon, prominence, picked, contradicted)
 
     def _place_free_events(self, pairing: Pairing) -> tuple[Array, Array]:
         """Mark the unpaired events that bound a layer of their own, and those too near another horizon to do so."""

@@ -64,7 +64,7 @@ def _log_odds(open_tracks: Array, events: Events, here_m: float, station: int, c
     same_shape = np.log1p(0.1 * curvature / width) - 2.5 * np.log1p(misfit**2 / 4)
 
     louder = np.log(np.abs(events.strength / strength)) / np.hypot(0.25, 1.5 / events.clarity)
-    same_strength = 0.7 - 2.5 * np.log1p(louder**2 / 4) + 1.5 * events.prominence
+    same_strength = 0.7 - 2.5 * np.log1p(louder**2 / 4) + 3 * events.prominence**2
     standing = 0.5 * np.log(np.minimum(length, 8)) - 0.4 * (station - last - 1)
     odds = np.log(on_time + 1e-300) + same_shape + same_strength + standing - 1.5
     return np.where(events.strength * strength > 0, odds, 0)

@@ -7,8 +7,10 @@ from obcproc.core.layers import trend_vp_m_s, trend_vs_m_s
 
 AT_SEAFLOOR_STD = np.array([0.06, 0.6])
 """Of the logarithms of Vp and Vs, about the trend."""
-WANDER_STD = np.array([0.005, 0.018])
+WANDER_STD = np.array([0.005, 0.014])
 """How far they stray from it, for the square root of each metre of depth."""
+WIDEST_STD = np.array([[0.25], [0.6]])
+"""However deep, they stray no farther."""
 
 _DEPTH_M = np.r_[0, np.geomspace(0.05, 20_000, 400)]
 _MIDDLE_M = (_DEPTH_M[1:] + _DEPTH_M[:-1]) / 2
