@@ -32,7 +32,7 @@ def measure(folder: Path, floor_s: float) -> Iterator[str]:
         return result
 
     gather = stage("read", read_gather, station, station.geometry.range_m < _REACH_M, 3.1)
-    _, reduced = stage("check the station", obcproc.check_station, gather, None, 2.25)
+    _, reduced = stage("check the station", obcproc.check_station, gather)
     calibration = stage("measure the calibration", obcproc.calibrate, reduced)
     calibrated = stage("apply it", obcproc.apply_calibration, reduced, calibration)
     reflectivity = stage("deconvolve", obcproc.deconvolve, stage("separate", obcproc.separate, calibrated))

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from obcproc.wavefield.calibration import apply_calibration, calibrate
     from obcproc.wavefield.deconvolution import deconvolve
     from obcproc.wavefield.multiples import remove_multiples
+    from obcproc.wavefield.one_sensor import separate_with_one_sensor
     from obcproc.wavefield.separation import separate
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "remove_multiples",
     "run",
     "separate",
+    "separate_with_one_sensor",
     "stack_near_station",
 ]
 
@@ -52,6 +54,7 @@ _HOMES = {
     "wavefield.calibration": ("apply_calibration", "calibrate"),
     "wavefield.deconvolution": ("deconvolve",),
     "wavefield.multiples": ("remove_multiples",),
+    "wavefield.one_sensor": ("separate_with_one_sensor",),
     "wavefield.separation": ("separate",),
 }
 

@@ -50,7 +50,7 @@ class StationCheck:
 
 
 def check_station(
-    gather: Gather, overrule: Overrule | None = None, end_s: float = 2.0
+    gather: Gather, *, end_s: float = 2.25, overrule: Overrule | None = None
 ) -> tuple[StationCheck, ReducedGather]:
     """Check traces, wiring, position and orientation against the physics of the direct arrival and its multiple.
 

@@ -19,9 +19,9 @@ class Geometry:
     """Shape (2,)."""
     source_xy_m: Array
     """Shape (shots, 2)."""
-    water_depth_m: float
+    water_depth_m: float = np.nan
     """At the receiver. NaN where no header gives it."""
-    source_depth_m: float
+    source_depth_m: float = np.nan
     """NaN where no header gives it."""
 
     @property

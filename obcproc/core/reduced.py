@@ -46,6 +46,10 @@ class ReducedGather:
     def select(self, shots: Array) -> Self:
         return replace(self, axes=self.axes.select(shots), traces={c: rows[shots] for c, rows in self.traces.items()})
 
+    def require_both_vertical_sensors(self) -> None:
+        if not {"p", "z"} <= set(self.traces):
+            raise ValueError("this stage needs both P and Z. With only one of them, use separate_with_one_sensor")
+
     def until(self, end_s: float) -> Self:
         count = self.axes.between(0, end_s).stop
         return replace(

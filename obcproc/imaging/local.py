@@ -19,13 +19,18 @@ class LocalImage:
     """The most shots that any sample of each trace holds."""
 
 
-def interpolate_depth_points(flat: FlatGather, offsets_m: Array, spacing_m: float, fill_m: float = 0.0) -> LocalImage:
+def interpolate_depth_points(
+    flat: FlatGather, offsets_m: Array, spacing_m: float, *, fill_m: float = 0.0
+) -> LocalImage:
     """Gather the samples that lie along curves of constant depth-point offset: a trace for each of `offsets_m`.
 
     Offsets are along the line of shots, and a reflection point lies between the receiver and its shot. Where points
     are denser than `spacing_m` they are averaged, and where they are sparser, interpolated. Just under the seafloor all
     points crowd below the station, so there they are spread as far as `fill_m`, to meet the next station's.
     """
+    steps_m = np.diff(offsets_m)
+    if len(steps_m) and (steps_m[0] == 0 or np.ptp(steps_m) > 1e-6):
+        raise ValueError("offsets_m must be evenly spaced")
     order = np.argsort(flat.paths.offset_m)
     total, weight, fold = _spread(
         flat.samples, flat.weight, flat.point_m, order, np.asarray(offsets_m, float), spacing_m, fill_m

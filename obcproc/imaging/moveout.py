@@ -41,7 +41,7 @@ def image_times(interval_s: float, end_s: float) -> Array:
 
 
 def move_out(
-    reflectivity: Reflectivity, layers: Layers, mode: Mode, end_s: float = 2.0, max_stretch: float = MAX_STRETCH
+    reflectivity: Reflectivity, layers: Layers, mode: Mode, *, end_s: float = 2.0, max_stretch: float = MAX_STRETCH
 ) -> FlatGather:
     """Move each sample to its zero-offset time along rays through flat layers, and undo its spreading.
 

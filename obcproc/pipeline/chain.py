@@ -44,7 +44,7 @@ def process_station(plan: StationPlan, settings: PipelineSettings, reach_m: floa
         waves = separate_with_one_sensor(gather)
     else:
         waves = separate(apply_calibration(gather, settle(plan.calibration)))
-    reflectivity, leak = deconvolve(waves, settings.deconvolution.damping), 0.0
+    reflectivity, leak = deconvolve(waves, damping=settings.deconvolution.damping), 0.0
     if settings.deconvolution.remove_multiples and plan.calibration is not None:
         reflectivity = remove_multiples(reflectivity)
     if settings.deconvolution.remove_shear_leak and "z" in gather.traces:

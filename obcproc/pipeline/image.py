@@ -115,13 +115,13 @@ def _image_station(
     traces = np.arange(
         np.ceil((plan.distance_m - reach_m) / step_m), np.floor((plan.distance_m + reach_m) / step_m) + 1
     )
-    flat = move_out(reflectivity, layers, "pp", imaging.length_s, imaging.max_stretch)
+    flat = move_out(reflectivity, layers, "pp", end_s=imaging.length_s, max_stretch=imaging.max_stretch)
     fill_m = min(1.2 * spacing_m, _WIDEST_FILL_M) if spacing_m > 0 else 0.0
-    local = interpolate_depth_points(flat, plan.facing * (traces * step_m - plan.distance_m), step_m, fill_m)
+    local = interpolate_depth_points(flat, plan.facing * (traces * step_m - plan.distance_m), step_m, fill_m=fill_m)
     stack = Stack.of(local, int(traces[0]), _TRUST_WITH_ONE_SENSOR if plan.calibration is None else 1.0)
     if reflectivity.ps is None:
         return stack, StationImage(plan.number)
-    flat = move_out(reflectivity, layers, "ps", imaging.length_s, imaging.max_stretch)
+    flat = move_out(reflectivity, layers, "ps", end_s=imaging.length_s, max_stretch=imaging.max_stretch)
     trace = stack_near_station(flat, imaging.ps_aperture_m or ps_aperture_m(flat, layers, spacing_m))
     return stack, StationImage(plan.number, trace.samples[0], int(trace.fold[0]), stages.shear_leak)
 

@@ -72,7 +72,9 @@ def _measure(job: StationJob, settings: PipelineSettings) -> Measurement:
             end_s, 2.4 * depth_m / USUAL_VELOCITY_M_S + 0.5
         )
         shots = job.shots_within(range_m, reach_m)
-        check, gather = check_station(read_gather(job.station, shots, last_s if known else None), job.overrule, end_s)
+        check, gather = check_station(
+            read_gather(job.station, shots, last_s if known else None), end_s=end_s, overrule=job.overrule
+        )
         paths = check.fit.paths(geometry.to_source_m, check.picks)
         # Which traces are near, and when the multiple comes, was first taken from the headers.
         if attempt or (

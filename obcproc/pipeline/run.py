@@ -15,12 +15,11 @@ from obcproc.pipeline.image import StationImage, image_line
 from obcproc.pipeline.plan import plan_line
 from obcproc.pipeline.remarks import line_notes, line_warnings, station_count
 from obcproc.pipeline.settings.input import index_profiles
-from obcproc.pipeline.settings.layers import load_layers
 from obcproc.pipeline.settings.load import dump_settings, load_settings
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.pipeline.station_table import COLUMNS, station_rows
 from obcproc.pipeline.store import open_store
-from obcproc.pipeline.velocities import find_velocities
+from obcproc.pipeline.velocities import check_tables, find_velocities
 
 _PROFILE_OUTPUTS = (*export.OUTPUTS, "stations.csv", "velocity.csv", *report.PROFILE_OUTPUTS, *hydrate.OUTPUTS)
 _LIBRARIES = ("obcproc", "numpy", "scipy", "numba", "distributed")
@@ -51,8 +50,7 @@ def run(
     path = Path(path)
     settings = load_settings(path, PipelineSettings)
     tables = [value for _, value in settings.velocity if isinstance(value, Path)]
-    if settings.velocity.layers is not None:
-        load_layers(settings.velocity.layers)
+    check_tables(settings.velocity)
     surveys = index_profiles(settings.input)
     _check_stations_exist(path, settings, surveys)
     inputs = [file for survey in surveys.values() for file in survey.paths]

@@ -122,8 +122,6 @@ def _depth_lines(surveys: list[Survey]) -> list[str]:
     if any(math.isnan(geometry.water_depth_m) for geometry in geometries):
         lines += ["# Headers lack the water depth. The run measures it from the data unless you give it:"]
         lines += ["# water_depth_m: 1000"]
-    if any(math.isnan(geometry.source_depth_m) for geometry in geometries):
-        lines += ["# Headers lack the source's depth. Give it if you know it:", "# source_depth_m: 6"]
     return lines
 
 

@@ -101,7 +101,7 @@ def _draw_before_moveout(axes: Axes, reflectivity: Reflectivity, layers: Layers,
 def _draw_after_moveout(
     axes: Axes, reflectivity: Reflectivity, layers: Layers, mode: Mode, end_s: float, max_stretch: float
 ) -> None:
-    flat = move_out(reflectivity, layers, mode, end_s, max_stretch)
+    flat = move_out(reflectivity, layers, mode, end_s=end_s, max_stretch=max_stretch)
     order, shown = np.argsort(flat.paths.offset_m), flat.time_s >= -0.04 * end_s
     offset_m, time_s, live = flat.paths.offset_m[order], flat.time_s[shown], flat.weight[order][:, shown] > 0
     samples = np.where(live, flat.samples[order][:, shown], np.nan)

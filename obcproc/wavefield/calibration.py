@@ -57,11 +57,13 @@ class Calibration:
 
 def calibrate(
     gather: ReducedGather,
-    early: EarlyArrivals | None = None,
+    *,
     method: Method = "filter",
+    early: EarlyArrivals | None = None,
     crosstalk: Literal["measure", "tilted", "ignore"] = "measure",
 ) -> Calibration:
     """Measure one station's filters. X must be the motion along the line."""
+    gather.require_both_vertical_sensors()
     return settle(trial_calibration(gather, early, method, crosstalk))
 
 

@@ -53,7 +53,7 @@ class Reflectivity:
         return np.asarray(self.bands[row][:, lower] * (1 - share) + self.bands[row][:, lower + 1] * share)
 
 
-def deconvolve(waves: Wavefields, damping: float = DAMPING) -> Reflectivity:
+def deconvolve(waves: Wavefields, *, damping: float = DAMPING) -> Reflectivity:
     """R_PP = U/D and R_PS = SV/D, trace by trace. Hardage et al. (2009), eqs 2.6 and 2.7.
 
     D is cut before the first multiple, which leaves this very shot's pulse with its ghost and bubble. The ratio is

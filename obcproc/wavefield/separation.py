@@ -22,6 +22,7 @@ def separate(gather: ReducedGather) -> Wavefields:
 
     Z is positive downward and scaled to pressure. Hardage et al. (2009), eqs 2.1 to 2.3.
     """
+    gather.require_both_vertical_sensors()
     paths, pressure, inline = gather.axes.paths, gather.traces["p"], gather.traces.get("x")
     vertical = gather.traces["z"] / paths.cos_incidence[:, None].astype("f4")
     sv = None if inline is None else inline - pressure * paths.sin_inline[:, None].astype("f4")

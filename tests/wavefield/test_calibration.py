@@ -70,7 +70,7 @@ def test_without_the_multiple_early_arrivals_give_the_gain():
     check, _ = check_station(gather)
     short = gather.with_components({name: traces[:, :430] for name, traces in gather.components.items()})
     calibration = calibrate(
-        check_station(short.select(short.geometry.range_m < 600))[1], early_arrivals_of(gather, check)
+        check_station(short.select(short.geometry.range_m < 600))[1], early=early_arrivals_of(gather, check)
     )
     assert calibration.sources == ("early arrivals",)
     assert error(calibration.z(HERTZ), true_filter(line)) < 0.12

@@ -67,7 +67,7 @@ def index_layouts(layouts: Sequence[Layout], files: Files, options: ReadOptions,
             receivers.xy_m[index].copy(),
             source_xy_m,
             _known(receivers.water_depth_m[index], options.water_depth_m),
-            _known(receivers.source_depth_m[index], options.source_depth_m),
+            float(receivers.source_depth_m[index]),
         )
         radial = rotated if options.radial is None else options.radial
         stations.append(_station(catalogue, len(stations) + 1, geometry, table, interval_s, radial))
@@ -208,14 +208,10 @@ def _report_gaps(catalogue: Catalogue, receivers: Receivers, stations: list[Stat
         first = next(station.number for station in stations if component not in station.components)
         lacking = counted(len(stations) - having[component], "station")
         findings.add(f"no {component}", f"{name}: {component} is missing at {lacking}, first at station {first}.")
-    for key, given, found in (
-        ("water_depth_m", options.water_depth_m, receivers.water_depth_m),
-        ("source_depth_m", options.source_depth_m, receivers.source_depth_m),
-    ):
-        stated = found[np.isfinite(found)]
-        if given is not None and len(stated) == len(found) and np.abs(stated - given).min() > 0.02 * given:
-            text = (
-                f"{name}: input.{key} is not used, since the headers give {np.median(stated):g} m. To overrule them, "
-                f"also set input.headers.{key.removesuffix('_m')}: {{value: 0}}"
-            )
-            findings.add(key, text + (" and receiver_elevation: {value: 0}." if key == "water_depth_m" else "."))
+    given_m, stated_m = options.water_depth_m, receivers.water_depth_m
+    if given_m is not None and np.isfinite(stated_m).all() and np.abs(stated_m - given_m).min() > 0.02 * given_m:
+        findings.add(
+            "water_depth_m",
+            f"{name}: input.water_depth_m is not used, since the headers give {np.median(stated_m):g} m. To overrule "
+            "them, also set input.headers.water_depth: {value: 0} and receiver_elevation: {value: 0}.",
+        )

@@ -32,5 +32,4 @@ class ReadOptions:
     coordinate_units: CoordinateUnits | None = None
     length_units: LengthUnits | None = None
     water_depth_m: float | None = None
-    source_depth_m: float | None = None
     station_tolerance_m: float = STATION_TOLERANCE_M

@@ -228,8 +228,6 @@ class InputSettings(Settings):
     """In place of `files`, several lines: a `name` and `files` for each. Each goes to its own subfolder."""
     water_depth_m: float | None = Field(None, gt=0, le=11_500)
     """Used where headers have none. Without it, it is measured from the data."""
-    source_depth_m: float | None = Field(None, ge=0, le=11_500)
-    """Used where headers have none."""
     components: Components | None = None
     """Which traces are which component, where bytes 29-30 do not hold the standard's codes."""
     radial: bool | None = None
@@ -291,6 +289,5 @@ def _options(settings: InputSettings, water_depth_m: float | None) -> ReadOption
         coordinate_units=settings.coordinate_units,
         length_units=settings.length_units,
         water_depth_m=water_depth_m or settings.water_depth_m,
-        source_depth_m=settings.source_depth_m,
         station_tolerance_m=settings.station_tolerance_m,
     )

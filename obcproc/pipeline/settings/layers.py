@@ -18,11 +18,15 @@ class LayerRow(Settings):
     top_m: float
     """Below the seafloor."""
     base_m: float
+    """The last layer continues below its base."""
     vp_m_s: float
+    """P velocity."""
     vs_m_s: float
+    """S velocity."""
     x: float | None = None
     """With `y`, where these layers hold, in the input's own coordinates. Without them they hold everywhere."""
     y: float | None = None
+    """With `x`."""
 
 
 def _model(rows: Sequence[LayerRow], frame: Frame | None) -> LayerModel:

@@ -28,6 +28,7 @@ class DeconvolutionSettings(Settings):
     derivative: bool = False
     """Give the time derivative of the reflectivity, per millisecond, as the paper's figures do."""
     remove_multiples: bool = True
+    """Remove the water multiples from both images."""
     remove_shear_leak: bool = True
     """Take the shear waves that the vertical geophone records out of P-P."""
 
@@ -40,6 +41,7 @@ class ImagingSettings(Settings):
     max_stretch: float = Field(0.15, ge=0.01, le=1)
     """Samples are muted where moveout would lengthen the pulse by more than this fraction."""
     pp_spacing_m: float = Field(5.0, ge=0.5, le=500)
+    """The distance between P-P traces."""
     pp_aperture_m: float = Field(300.0, ge=1, le=2000)
     """How far to either side a station's P-P image reaches. Half the station spacing gives no overlap."""
     ps_aperture_m: float | None = Field(None, ge=0.1, le=2000)
@@ -47,7 +49,10 @@ class ImagingSettings(Settings):
 
 
 class OutputSettings(Settings):
+    """The results."""
+
     folder: YamlPath = Field(Path("out"), validate_default=True)
+    """Where the results go."""
     datum: Literal["seafloor", "sea_level"] = "seafloor"
     """What is at time and depth zero in the SEG-Y files. Tables always give depths below the seafloor."""
 

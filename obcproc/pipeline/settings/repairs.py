@@ -22,7 +22,9 @@ class StationSettings(Settings):
     x: float | None = None
     """With `y`, its position in the input's own coordinates."""
     y: float | None = None
+    """With `x`."""
     water_depth_m: float | None = Field(None, gt=0, le=11_500)
+    """In place of the headers' and the measured one."""
     clock_ms: float | None = Field(None, ge=-10_000, le=10_000)
     """How late its arrivals are, against the rest of the line."""
     turn_deg: float | None = Field(None, ge=-360, le=360)

@@ -123,11 +123,7 @@ def test_given_depths_fill_only_what_headers_lack(tmp_path):
     path = write(tmp_path / "a.sgy", CLEAN.having(gwdep=5000 * has, gelev=0, sdepth=0))
     np.testing.assert_equal([each.geometry.water_depth_m for each in index(path).stations], [500, np.nan, np.nan])
     assert np.isnan(index(path).stations[0].geometry.source_depth_m)
-    survey = index(path, water_depth_m=510, source_depth_m=4)
-    assert [(each.geometry.water_depth_m, each.geometry.source_depth_m) for each in survey.stations[:2]] == [
-        (500, 4),
-        (510, 4),
-    ]
+    assert [each.geometry.water_depth_m for each in index(path, water_depth_m=510).stations[:2]] == [500, 510]
     assert warned(index(write(path, CLEAN), water_depth_m=900), "input.water_depth_m is not used")
 
 
