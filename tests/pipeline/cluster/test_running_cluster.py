@@ -60,14 +60,6 @@ def cluster(tmp_path_factory):
         )
 
 
-def test_the_compose_files_run_gives_the_same_files_as_one_process(cluster, tmp_path):
-    expected = undisturbed_results()
-    long_pipeline(tmp_path)
-    done = subprocess.run(compose_command("run", cluster.port), cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert results(tmp_path / "out") == expected
-
-
 def test_a_worker_killed_in_mid_run_changes_nothing(cluster, tmp_path):
     def kill_a_worker_with_work(name, done, total):
         if (name, done) == ("Imaging", 8):
@@ -84,7 +76,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cluster, tmp_path):
     cluster.client.wait_for_workers(2, timeout=PATIENCE_S)
 
 
-def test_a_run_stopped_on_a_cluster_resumes_on_it(cluster, tmp_path):
+def test_a_run_stopped_on_the_cluster_is_resumed_by_the_compose_files_command(cluster, tmp_path):
     def interrupt(name, done, total):
         if (name, done) == ("Imaging", 8):
             raise KeyboardInterrupt
@@ -92,9 +84,10 @@ def test_a_run_stopped_on_a_cluster_resumes_on_it(cluster, tmp_path):
     path = long_pipeline(tmp_path)
     with pytest.raises(KeyboardInterrupt):
         obcproc.run(path, scheduler=cluster.address, progress=interrupt)
-    resumed = obcproc.run(path, scheduler=cluster.address)
-    assert f"measuring ({STATIONS}), imaging (8)" in resumed.notes[0]
-    assert results(resumed.folder) == undisturbed_results()
+    resumed = subprocess.run(compose_command("run", cluster.port), cwd=tmp_path, capture_output=True, text=True)
+    assert resumed.returncode == 0, resumed.stderr
+    assert f"measuring ({STATIONS}), imaging (8)" in resumed.stdout
+    assert results(tmp_path / "out") == undisturbed_results()
 
 
 def test_a_worker_that_cannot_see_the_input_is_reported_before_any_work(cluster, tmp_path, monkeypatch):

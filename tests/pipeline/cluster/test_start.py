@@ -91,7 +91,7 @@ def test_a_script_without_a_main_guard_runs_once_and_quietly_from_inside_an_even
     expected = undisturbed_results()
     long_pipeline(tmp_path)
     (tmp_path / "script.py").write_text(
-        "import asyncio, os, distributed, obcproc\n"
+        "import asyncio, os, obcproc\n"
         "before = dict(os.environ)\n"
         "async def cell(): obcproc.run('pipeline.yaml', workers=2)\n"
         "asyncio.run(cell())\n"
