@@ -17,7 +17,7 @@ SPOILED = {2: {"reversed": ["z"]}, 4: {"dead": ["p", "z", "x", "y"]}, 6: {"clock
 
 
 def main() -> None:
-    print("| stations | profiles | page (MB) | writing, with figures (s) | opening (s) |\n|---|---|---|---|---|")
+    print("| stations | profiles | page (MB) | writing, with figures (CPU s) | opening (s) |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         pipeline = write_pipeline(tiny_line(stations={"count": 6}, spoil=SPOILED), folder, hydrate=HYDRATE)
@@ -25,9 +25,9 @@ def main() -> None:
         for count, times in ((1, 3), (1, 334), (16, 90)):
             out = folder / f"{count}x{times}"
             profiles = {str(name): repeated(given, out / str(name), folder / "out", times) for name in range(count)}
-            start = time.perf_counter()
+            start = time.process_time()
             report = write_report(pipeline, out, profiles)
-            writing_s = time.perf_counter() - start
+            writing_s = time.process_time() - start
             with chromium() as browser:
                 start = time.perf_counter()
                 with opened(browser, report):

@@ -261,3 +261,20 @@ def test_only_a_trend_is_hatched(browser, run, out, tmp_path):
         for title, hatched in (("Vp", False), ("Vs", True), ("Vp/Vs", True)):
             colours = [colour(panel(page, title), 50, depth_m) for depth_m in range(150, 186, 2)]
             assert ([255, 255, 255] in colours) == hatched
+
+
+def test_a_short_image_with_no_p_sv_and_stations_that_the_pipeline_overrules(browser, tmp_path):
+    line = tiny_line(spoil={number: {"dead": ["x", "y"]} for number in range(1, 6)})
+    overruled = [{"station": 1, "drop": True}, {"station": 3, "mute_offsets_m": [[-300, 300]]}]
+    sections = {"imaging": {"length_s": 0.1}, "deconvolution": {"derivative": True}, "repairs": {"stations": overruled}}
+    layers = [{"top_m": 0, "base_m": 50, "vp_m_s": 1500, "vs_m_s": 150}]
+    out = obcproc.run(write_pipeline(line, tmp_path, velocity={"layers": layers}, **sections), workers=1).folder
+    with opened(browser, out / "report.html") as page:
+        assert "those of the pipeline" in page.inner_text("#assumed")
+        assert "time derivatives" in page.inner_text("#images")
+        assert colour(panel(page, "P-SV"), 50, 0.05) == GREY
+        assert colour(panel(page, "P-P"), 50, 0.05) != GREY
+        page.click("#stations tbody tr:last-child")
+        assert "amplitude" in readout(panel(page, "Before: Z"), 100, 50)
+        assert "amplitude" not in readout(panel(page, "After: Z"), 100, 50)
+        assert "amplitude" in readout(panel(page, "After: Z"), 500, 50)

@@ -55,7 +55,7 @@ function ticks([low, high], count, log = false) {
     if (inside.length > 1) return inside.map(value => [value, String(+value.toPrecision(3))]);
   }
   const rough = (high - low) / Math.max(count, 3), power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find(factor => factor * power >= 0.6 * rough);
+  const step = power * [1, 2, 5, 10].find(factor => factor * power >= 0.7 * rough);
   const decimals = clamp(-Math.floor(Math.log10(step) + 1e-9), 0, 20), found = [];
   for (let n = Math.ceil(low / step - 1e-9); n <= high / step + 1e-9; n++) found.push([n * step, fixed(n * step, decimals)]);
   return found;
