@@ -115,11 +115,13 @@ def pick_multiple(gather: Gather, picks: Picks, fit: PositionFit) -> Picks:
     scan = stack[best]
     # A bed may outshine a soft seafloor, but it cannot come before it.
     strong = np.flatnonzero((scan[1:-1] > scan[:-2]) & (scan[1:-1] >= scan[2:]) & (scan[1:-1] > 0.6 * scan.max()))
-    if not len(strong) or scan.max() < 3 * median(np.abs(scan)):
+    if not len(strong) or scan.max() < 4 * median(np.abs(scan)):
         return picks
     peak = strong[0] + peak_positions(scan[None, strong[0] : strong[0] + 3])[0]
     found_s = float(np.interp(peak, np.arange(len(trips_s)), trips_s))
-    return replace(picks, round_trip_s=found_s, slope_rad=float(slopes_rad[best]))
+    found = replace(picks, round_trip_s=found_s, slope_rad=float(slopes_rad[best]))
+    # A peak of noise, or a reflection from below, gives a depth that the direct arrival's moveout cannot fit.
+    return found if fit_position(found, fit.value).misfit_s < 1.5 * fit.misfit_s else picks
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The path of a profile over the map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Track:
     @property
     def spacing_m(self) -> float:
         """The usual distance between stations. NaN for a single one."""
-        steps_m = np.diff(self.station_distance_m)
+        steps_m = np.diff(np.sort(self.station_distance_m))
         return float(np.median(steps_m)) if len(steps_m) else np.nan
 
     def xy_m(self, distance_m: Array) -> Array:
@@ -57,6 +57,16 @@ def fit_track(xy_m: Array, inline: Array) -> Track:
         np.concatenate([knots_m[:1] - far_m * direction[:1], knots_m, knots_m[-1:] + far_m * direction[-1:]]),
         distance_m,
         direction,
+    )
+
+
+def refit_track(track: Track, xy_m: Array, moved_xy_m: Array) -> Track:
+    """The track once its stations have been moved, which may change their order along it."""
+    along_m = track.station_distance_m + ((moved_xy_m - xy_m) * track.station_direction).sum(axis=1)
+    order = np.argsort(along_m, kind="stable")
+    moved, rank = fit_track(moved_xy_m[order], track.station_direction[0]), np.argsort(order)
+    return replace(
+        moved, station_distance_m=moved.station_distance_m[rank], station_direction=moved.station_direction[rank]
     )
 
 

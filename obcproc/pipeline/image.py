@@ -67,10 +67,11 @@ def image_line(
         for later in line.stations[STATIONS_A_TASK::STATIONS_A_TASK]
     ] + [end]
     items = list(zip(line.stations, layers, strict=True))
+    numbers = (np.argsort(track.station_distance_m, kind="stable") + 1).tolist()
     done, stations_done = first, 0
     for index, (finished, images) in enumerate(executor.fold("Imaging", task, items, partial(_stitch_on, ready))):
-        last_station = images[-1].number if index + 1 < len(ready) else len(line.xy_m)
-        ps = sections.ps(range(stations_done + 1, last_station + 1), images)
+        last_station = numbers.index(images[-1].number, stations_done) + 1 if index + 1 < len(ready) else len(numbers)
+        ps = sections.ps(numbers[stations_done:last_station], images)
         # The caller keeps these to the end of the line, so they go without their samples.
         yield Piece(ps=ps, stations=[replace(image, ps=None) for image in images])
         stations_done = last_station
@@ -147,12 +148,13 @@ class _Sections:
         )
         return replace(section, xy_m=self._line.track.xy_m(distance_m))
 
-    def ps(self, numbers: range, images: Sequence[StationImage]) -> Section:
+    def ps(self, numbers: list[int], images: Sequence[StationImage]) -> Section:
         """A trace for each station, dead where it has no image."""
         samples, fold = np.zeros((len(numbers), self._count), np.float32), np.zeros(len(numbers), int)
         for image in images:
             if image.ps is not None:
-                samples[image.number - numbers[0]], fold[image.number - numbers[0]] = image.ps, image.ps_fold
+                row = numbers.index(image.number)
+                samples[row], fold[row] = image.ps, image.ps_fold
         rows = np.array(numbers) - 1
         section = self._section(samples, self._line.track.station_distance_m[rows], rows + 1, fold)
         return replace(section, xy_m=self._line.xy_m[rows])

@@ -11,7 +11,7 @@ from obcproc.conditioning.station import Overrule, StationCheck
 from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
 from obcproc.core.water import WaterPaths, shot_line_direction
-from obcproc.imaging.track import Track, fit_track
+from obcproc.imaging.track import Track, fit_track, refit_track
 from obcproc.io.coordinates import Frame
 from obcproc.io.survey import Station, Survey
 from obcproc.pipeline.execution import Executor
@@ -56,7 +56,7 @@ class StationPlan:
 class LinePlan:
     survey: Survey
     stations: tuple[StationPlan, ...]
-    """The usable ones, in order."""
+    """The usable ones, in order of distance. A station that was moved past its neighbour keeps its number."""
     dropped: dict[int, str]
     """The others' numbers, and why."""
     set_by_user: dict[int, str]
@@ -91,9 +91,10 @@ def plan_line(name: str, survey: Survey, settings: PipelineSettings, executor: E
     checks = [found.check for _, found in usable]
     line = decide_line(checks, settings.velocity.water_m_s)
     xy_m = np.array([station.geometry.receiver_xy_m for station in survey.stations], dtype=float)
+    header_m = xy_m.copy()
     for (job, found), verdict in zip(usable, line.stations, strict=True):
         xy_m[job.station.number - 1] = _position_m(job.station, found.check, verdict)
-    track = fit_track(xy_m, checks[0].picks.inline)
+    track = refit_track(fit_track(header_m, checks[0].picks.inline), header_m, xy_m)
     calibrations = pool([found.calibration for _, found in usable])
     plans = tuple(
         StationPlan(
@@ -103,6 +104,7 @@ def plan_line(name: str, survey: Survey, settings: PipelineSettings, executor: E
         for (job, found), verdict, calibration in zip(usable, line.stations, calibrations, strict=True)
     )  # fmt: skip
     set_by_user = {number: words for number, entry in entries.items() if (words := _in_words(entry))}
+    plans = tuple(sorted(plans, key=lambda plan: plan.distance_m))
     return LinePlan(survey, plans, dropped, set_by_user, track, xy_m, line.water_velocity_m_s, line.notes)
 
 

@@ -12,6 +12,7 @@ from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.wavefield.sea_surface import ASSUMED_SEAFLOOR_COEFFICIENT
 
 _SHALLOWEST_WATER_M = 200.0
+_STEEP_ENOUGH_DEG = 25.0
 _POOR_RESIDUAL_DB = -6.0
 
 
@@ -31,6 +32,11 @@ def line_warnings(line: LinePlan) -> list[str]:
             f"The water is under {_SHALLOWEST_WATER_M:.0f} m deep at {where}. The method does not hold there: the "
             "first multiple arrives while the gun's bubble still rings, so the source's pulse cannot be measured, and "
             "reflections do not arrive at the direct wave's angle."
+        )
+    if where := _where(plan.paths.incidence_deg[plan.job.allowed].min() > _STEEP_ENOUGH_DEG for plan in plans):
+        warnings.append(
+            f"No shot is within {_STEEP_ENOUGH_DEG:.0f}° of the vertical at {where}. The top of P-P is muted there "
+            "(see imaging.max_stretch), the calibration is unsure, and the reflections come from beside the station."
         )
     for name, sensor, other in (("p", "hydrophone", "Z"), ("z", "vertical geophone", "P")):
         if where := _where(name not in plan.check.wiring.channels for plan in plans):

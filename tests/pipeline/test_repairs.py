@@ -125,3 +125,17 @@ def test_repairs_can_be_turned_off(tmp_path):
 def test_an_overrule_that_cannot_be_met_is_refused(entries, message, tmp_path):
     with pytest.raises(InputError, match=message):
         run_line(tiny_line(), tmp_path, repairs={"stations": entries})
+
+
+def test_a_station_that_is_moved_past_its_neighbours_takes_its_true_place(tmp_path):
+    line = tiny_line(stations={"count": 10}, spoil={7: {"position_error_m": [60, 0]}})
+    run = run_line(line, tmp_path)
+    assert [row["station"] for row in run.stations if row["status"] != "ok"] == ["9"]
+    assert run.image("ps").xy == pytest.approx(line.truth["stations"], abs=0.5)
+    assert len(run.image("pp").samples) == pytest.approx(50, abs=1)
+    assert run.scores["pp_main_worst"] > 0.97
+
+
+def test_shots_that_pass_far_to_one_side_get_a_warning(tmp_path):
+    run = run_line(tiny_line(stations={"count": 2}, shots={"side_m": 400}), tmp_path)
+    assert any("No shot is within 25° of the vertical" in warning for warning in run.warnings)
