@@ -8,6 +8,7 @@ from obcproc.velocity.inversion import Solution
 # A change of Vp or of Vs makes a boundary if it passes these shares, and this many standard deviations.
 _LEAST_CHANGE = np.array([[0.015], [0.05]])
 _LEAST_STDS = 2.0
+# So does this prominence, summed over both modes. A lesser one makes up for part of the change.
 _PROMINENT = 0.75
 
 

@@ -17,7 +17,9 @@ from obcproc.velocity.trend import AT_SEAFLOOR_STD, WANDER_STD
 
 UNUSED, FREE, ANY = -2, -1, -3
 """What a P-SV event may be, besides the mate of a P-P horizon, which has that horizon's index."""
+# The depths tried for an event without a mate, in standard deviations about its own.
 _FREE_DEPTHS = np.linspace(-3, 3, 7)
+# No step of a chain passes over more events than this.
 _MOST_PASSED = 14
 
 
@@ -67,6 +69,7 @@ def pair(ps: Horizons, pp: Horizons, solution: Solution | None, vp_below_m_s: fl
     odd = np.clip(0.03 / ps.prominence**2, 0, 1) + 3 * np.exp(-ps.clarity / 3)
     unused = np.log(odd / (0.7 * depth_m + 2.5 * std_m))
     unused[ps.number < 0] = -500
+    # The rows are named in `_weigh`. `wanted` is the integral of Vs over depth that the shear leg's moveout asks for.
     nodes = np.stack([
         node_m, ps.time_s[event] - np.interp(node_m, edges_m, p_time_s), left_s / shear[event],
         (per_m * std_m / shear)[event], (ps.near_s_m**2 + ps.far_s_m**2)[event] / 4,

@@ -22,8 +22,7 @@ def choose_primaries(pp: Horizons, water_m: float, water_m_s: float) -> Array:
     chosen = np.zeros(len(pp), bool)
     chosen[rows] = _best_chain(
         pp.time_s[rows], pp.curvature_m2_s[rows], pp.curvature_error_m2_s[rows], pp.period_s[rows], reward[rows],
-        np.r_[0, pp.strength[rows]],
-        2 * water_m / water_m_s, water_m_s,
+        np.r_[0, pp.strength[rows]], 2 * water_m / water_m_s, water_m_s,
     )  # fmt: skip
     # With no clear reflection below the seafloor's own pulse, the faint ones are its echoes in the processing.
     clear = (np.abs(pp.strength) > _FAINT / 2) & (pp.time_s > 1.5 * pp.period_s)

@@ -15,9 +15,13 @@ from obcproc.velocity.trend import WIDEST_STD, log_trend
 PS_ONLY = 1_000_000_000
 """Added to the number of a horizon that only P-SV shows."""
 _SOFT_TOP_M = 40.0
+# A reflection coefficient that is prominent whatever its rivals.
 _STRONG_REFLECTION = 0.06
+# The further error, as a share of the moveout, of a prominent P-SV event that has no mate.
 _UNCHECKED = 0.008
+# A pairing that is likelier than this is taken as exact.
 _SURE = 0.85
+# A misfit beyond this contradicts the interpreter.
 _CONFLICT_STDS = 4.0
 # The events' errors are set wide, to keep bad ones from bending the fit. On modelled lines, Vp is this much closer.
 _CALIBRATION = np.array([[0.8], [1.0]])
