@@ -131,6 +131,8 @@ def _first_fault(times_ms: Array) -> tuple[int, str] | None:
 
 def _project(places_m: Array, xy_m: Array, distance_m: Array) -> tuple[Array, Array, Array]:
     """Each place's distance along the profile, its nearest station, and whether it lies beside the profile at all."""
+    # A position that is off the globe comes here as infinite.
+    places_m = np.where(np.isfinite(places_m), places_m, 1e9)
     away_m, nearest = KDTree(xy_m).query(places_m)
     before, after = np.maximum(nearest - 1, 0), np.minimum(nearest + 1, len(xy_m) - 1)
     chord_m = xy_m[after] - xy_m[before]

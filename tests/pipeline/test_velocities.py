@@ -150,6 +150,12 @@ def test_horizons_that_cross_between_their_picks(tmp_path):
         load_horizons(tmp_path / "picks.csv").along(Frame(), np.column_stack([distance_m, 0 * distance_m]), distance_m)
 
 
+def test_picks_in_metres_miss_a_line_in_degrees(tmp_path):
+    (tmp_path / "picks.csv").write_text("x,y,pp_time_ms,ps_time_ms\n640000,3080000,170,984")
+    frame, xy_m = Frame("degrees", "m", (-90.0, 27.0)), np.array([[0.0, 0], [25, 0]])
+    assert np.isnan(load_horizons(tmp_path / "picks.csv").along(frame, xy_m, xy_m[:, 0])[1]).all()
+
+
 @pytest.mark.parametrize("key", [{"every": 3}, {"horizons": "picks.csv"}])
 def test_given_layers_leave_nothing_to_steer(tmp_path, key):
     with pytest.raises(InputError, match="steers the automatic analysis"):
