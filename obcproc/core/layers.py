@@ -6,6 +6,9 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 
+# Beyond any depth in metres, or time in seconds.
+_FAR = 1e5
+
 
 @dataclass(frozen=True)
 class Layers:
@@ -20,9 +23,9 @@ class Layers:
             object.__setattr__(self, name, np.array(getattr(self, name), dtype=float, ndmin=1))
         if not len(self.base_m) == len(self.vp_m_s) == len(self.vs_m_s) > 0:
             raise ValueError("base_m, vp_m_s and vs_m_s must each have one value for every layer")
-        if not np.all(self.thickness_m > 0):
+        if not (self.thickness_m > 0).all():
             raise ValueError(f"base_m must be positive and increase, but is {self.base_m}")
-        if not np.all((self.vs_m_s > 0) & (self.vs_m_s < self.vp_m_s)):
+        if not ((self.vs_m_s > 0) & (self.vs_m_s < self.vp_m_s)).all():
             raise ValueError(f"vs_m_s must lie between 0 and vp_m_s, but is {self.vs_m_s} against {self.vp_m_s}")
 
     @property
@@ -31,7 +34,7 @@ class Layers:
 
     @property
     def thickness_m(self) -> Array:
-        return np.diff(self.base_m, prepend=0.0)
+        return np.asarray(self.base_m - self.top_m)
 
     @property
     def pp_time_s(self) -> Array:
@@ -72,6 +75,13 @@ class LayerModel:
             near.vp_m_s + share * (far.vp_m_s - near.vp_m_s),
             near.vs_m_s + share * (far.vs_m_s - near.vs_m_s),
         )
+
+
+def along_segments(values: Array, ends: Array, slopes: Array) -> Array:
+    """A broken line through the origin, with one slope up to each end, which runs straight on at both of its own."""
+    knots = np.concatenate([[-_FAR, 0], ends[:-1], [_FAR]])
+    heights = np.cumsum(np.concatenate([[-_FAR * slopes[0], _FAR * slopes[0]], (knots[2:] - knots[1:-1]) * slopes]))
+    return np.asarray(np.interp(values, knots, heights))
 
 
 def trend_vp_m_s(depth_m: Array) -> Array:

@@ -75,7 +75,7 @@ def move_out(
     samples, weight, point_m = _resample(
         traces, table, node, above_s, rays.stretch[:, 0].copy(), axes.recorded_s, axes.zero, axes.interval_s
     )
-    return FlatGather(paths, time_s, depth_at_time(layers, mode, time_s), samples, weight, point_m)
+    return FlatGather(paths, time_s, depth_at_time(layers, mode, np.maximum(time_s, 0)), samples, weight, point_m)
 
 
 @kernel

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from obcproc.core.arrays import Array, kernel
-from obcproc.core.layers import Layers
+from obcproc.core.layers import Layers, along_segments
 from obcproc.wavefield.deconvolution import Mode
 
 _FAN_RAYS = 48
@@ -28,11 +28,9 @@ class Rays:
 
 
 def depth_at_time(layers: Layers, mode: Mode, time_s: Array) -> Array:
-    """The depth below the seafloor of a vertical reflection time."""
-    times_s = layers.pp_time_s if mode == "pp" else layers.ps_time_s
-    up_m_s = layers.vp_m_s if mode == "pp" else layers.vs_m_s
-    beyond_m = np.maximum(time_s - times_s[-1], 0) / (1 / layers.vp_m_s[-1] + 1 / up_m_s[-1])
-    return np.asarray(np.interp(time_s, np.r_[0, times_s], np.r_[0, layers.base_m]) + beyond_m)
+    """The depth below the seafloor of a vertical reflection time. The first and last layers go on beyond their ends."""
+    slowness_s_m = 1 / layers.vp_m_s + 1 / (layers.vp_m_s if mode == "pp" else layers.vs_m_s)
+    return along_segments(time_s, np.cumsum(layers.thickness_m * slowness_s_m), 1 / slowness_s_m)
 
 
 def trace_rays(

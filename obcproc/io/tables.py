@@ -149,11 +149,13 @@ def write_table(path: Path | str, columns: Sequence[str], rows: Iterable[Sequenc
 
 
 def _cell(value: Any) -> str:
+    if type(value) in (float, int):
+        return "" if value != value else str(value)
     if value is None:
         return ""
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
-    if isinstance(value, int | float | np.number):
+    if isinstance(value, np.number):
         return "" if value != value else str(value)
     text = " ".join(str(value).splitlines())
     # A spreadsheet would run such text as a formula. The apostrophe is its own mark for text.

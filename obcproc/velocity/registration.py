@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from obcproc.core.arrays import Array, kernel
-from obcproc.core.layers import Layers
+from obcproc.core.layers import Layers, along_segments
 from obcproc.core.section import Section
 from obcproc.imaging.rays import depth_at_time
 from obcproc.wavefield.deconvolution import Mode
@@ -70,7 +70,7 @@ def depth_axis(columns: Sequence[Layers], mode: Mode, time_s: Array, water_depth
     The interval is the largest round one that is no more than a time sample spans in the slowest layer of a typical
     station. It is coarser only where a trace would grow more than eightfold, or past what SEG-Y holds.
     """
-    ends_m = np.array([_depth_m(layers, mode, time_s[[0, -1]]) for layers in columns])
+    ends_m = np.array([depth_at_time(layers, mode, time_s[[0, -1]]) for layers in columns])
     slowest_s_m = np.median([_slowness_s_m(layers, mode).max() for layers in columns])
     fine_m = (time_s[1] - time_s[0]) / slowest_s_m
     wanted_m = max((step for step in _INTERVALS_M if step <= 1.001 * fine_m), default=0.0)
@@ -88,7 +88,7 @@ def to_depth(section: Section, mode: Mode, profile: ProfileLayers, axis: DepthAx
     samples, time_s = np.zeros((len(section.samples), axis.count), np.float32), section.axis
     live, first_m = np.flatnonzero(section.fold > 0), axis.start_m - axis.seafloor_m(section)
     for row, layers in zip(live, profile.at(section.distance_m[live]), strict=True):
-        place = (_depth_m(layers, mode, time_s) - first_m[row]) / axis.interval_m
+        place = (depth_at_time(layers, mode, time_s) - first_m[row]) / axis.interval_m
         samples[row] = resample(section.samples[row], place, axis.count)
     return replace(section, samples=samples, start=axis.start_m, interval=axis.interval_m, domain="depth")
 
@@ -98,7 +98,7 @@ def to_pp_time(section: Section, profile: ProfileLayers) -> Section:
     samples, time_s = np.zeros(section.samples.shape, np.float32), section.axis
     live = np.flatnonzero(section.fold > 0)
     for row, layers in zip(live, profile.at(section.distance_m[live]), strict=True):
-        pp_time_s = _one_way_s(layers, layers.vp_m_s / 2, _depth_m(layers, "ps", time_s))
+        pp_time_s = _one_way_s(layers, layers.vp_m_s / 2, depth_at_time(layers, "ps", time_s))
         samples[row] = resample(section.samples[row], (pp_time_s - section.start) / section.interval, len(time_s))
     return replace(section, samples=samples)
 
@@ -169,13 +169,6 @@ def _slowness_s_m(layers: Layers, mode: Mode) -> Array:
     return np.asarray(1 / layers.vp_m_s + 1 / (layers.vp_m_s if mode == "pp" else layers.vs_m_s))
 
 
-def _depth_m(layers: Layers, mode: Mode, time_s: Array) -> Array:
-    """Above the seafloor there is only the front of its pulse, so the first layer goes on upward, to keep its shape."""
-    return np.asarray(depth_at_time(layers, mode, time_s) + np.minimum(time_s, 0) / _slowness_s_m(layers, mode)[0])
-
-
 def _one_way_s(layers: Layers, velocity_m_s: Array, depth_m: Array) -> Array:
-    """The time from the seafloor to each depth. The first and last layers go on beyond their ends."""
-    inside_s = np.interp(depth_m, np.r_[0, layers.base_m], np.r_[0, np.cumsum(layers.thickness_m / velocity_m_s)])
-    above_m, below_m = np.minimum(depth_m, 0), np.maximum(depth_m - layers.base_m[-1], 0)
-    return np.asarray(inside_s + above_m / velocity_m_s[0] + below_m / velocity_m_s[-1])
+    """The time from the seafloor to each depth."""
+    return along_segments(depth_m, layers.base_m, 1 / velocity_m_s)
