@@ -62,7 +62,7 @@ def check_station(
     gather, findings = mend_traces(gather, fill=not overrule.keep)
     picks, fit = find_direct_arrival(gather)
     paths = fit.paths(gather.geometry.to_source_m, picks)
-    reduced = reduce_time(gather, paths, max(end_s, paths.past_multiple_s))
+    reduced = reduce_time(gather, paths, gather.time_s[-1] - float(paths.time_s.min()), to_nearest_sample=True)
     if not overrule.keep and (bursts := find_bursts(reduced)).any():
         findings.append(Finding(f"noise bursts: {counted(bursts.sum(), 'shot')} left out"))
         gather, reduced = gather.select(~bursts), reduced.select(~bursts)

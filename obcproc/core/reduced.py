@@ -57,7 +57,9 @@ class ReducedGather:
         )
 
 
-def reduce_time(gather: Gather, paths: WaterPaths, end_s: float = 2.0) -> ReducedGather:
+def reduce_time(
+    gather: Gather, paths: WaterPaths, end_s: float = 2.0, to_nearest_sample: bool = False
+) -> ReducedGather:
     """Shift each trace, by fractions of a sample, to put the direct arrival at zero.
 
     The traces begin early enough to show the noise before the arrival, and end `end_s` after it.
@@ -65,6 +67,8 @@ def reduce_time(gather: Gather, paths: WaterPaths, end_s: float = 2.0) -> Reduce
     zero = round((paths.lead_s + max(0.35, 2.5 * paths.period_s)) / gather.interval_s)
     count = zero + round(end_s / gather.interval_s) + 1
     first_sample = (paths.time_s - gather.start_s) / gather.interval_s - zero
+    if to_nearest_sample:
+        first_sample = np.round(first_sample)
     recorded_s = gather.time_s[[0, -1]] - paths.time_s[:, None]
     return ReducedGather(
         ReducedAxes(paths, gather.interval_s, zero, count, recorded_s),

@@ -14,8 +14,13 @@ def fast_length(samples: float) -> int:
 
 
 def spectra(traces: Array, length: int) -> Array:
-    """Transform along the last axis, in the precision of the traces."""
-    return np.asarray(scipy.fft.rfft(traces, length))
+    """Transform along the last axis, padded with zeros, in the precision of the traces."""
+    count = traces.shape[-1]
+    if count < length:
+        padded = np.empty((*traces.shape[:-1], length), traces.dtype)
+        padded[..., :count], padded[..., count:] = traces, 0
+        traces = padded
+    return np.asarray(scipy.fft.rfft(traces[..., :length]))
 
 
 def traces_of(spectrum: Array, length: int) -> Array:
@@ -30,11 +35,27 @@ def analytic(traces: Array) -> Array:
 
 
 def ramp(values: Array, zero: float | Array, one: float | Array) -> Array:
-    """A smooth step that goes from 0 at `zero` to 1 at `one`, either way round."""
-    start = np.asarray(zero, np.float32)
-    share = (np.asarray(values, np.float32) - start) / (np.asarray(one, np.float32) - start)
-    share = np.minimum(np.maximum(share, 0), 1)
+    """A smooth step that goes from 0 at `zero` to 1 at `one`, either way round.
+
+    With columns for `zero` and `one`, it gives a row of steps for each pair.
+    """
+    if isinstance(zero, np.ndarray) and zero.ndim == 2:
+        return _ramps(
+            np.asarray(values, np.float32), np.ravel(zero).astype("f4"), np.ravel(one + 0 * zero).astype("f4")
+        )
+    share = np.minimum(np.maximum((np.asarray(values, np.float32) - np.float32(zero)) / np.float32(one - zero), 0), 1)
     return np.asarray(share * share * (3 - 2 * share))
+
+
+@kernel
+def _ramps(values: Array, zero: Array, one: Array) -> Array:
+    out = np.empty((len(zero), len(values)), np.float32)
+    for row in range(len(zero)):
+        steps, start, scale = out[row], zero[row], np.float32(1) / (one[row] - zero[row])
+        for sample in range(len(values)):
+            share = min(max((values[sample] - start) * scale, np.float32(0)), np.float32(1))
+            steps[sample] = share * share * (np.float32(3) - np.float32(2) * share)
+    return out
 
 
 def median(values: Array, axis: int = -1) -> Array:

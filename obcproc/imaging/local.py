@@ -13,10 +13,20 @@ from obcproc.imaging.moveout import FlatGather
 class LocalImage:
     """Traces beside one station, shaped (traces, samples), with the weight that each sample has in a stack."""
 
-    samples: Array
+    total: Array
+    """The weighted sum of what falls on each sample."""
     weight: Array
     fold: Array
     """The most shots that any sample of each trace holds."""
+
+    @property
+    def samples(self) -> Array:
+        return weighted_mean(self.total, self.weight)
+
+
+def weighted_mean(total: Array, weight: Array) -> Array:
+    """Zero where nothing has any weight."""
+    return np.asarray(np.divide(total, weight, out=np.zeros_like(total), where=weight > 0))
 
 
 def interpolate_depth_points(
@@ -32,19 +42,16 @@ def interpolate_depth_points(
     if len(steps_m) and (steps_m[0] == 0 or np.ptp(steps_m) > 1e-6):
         raise ValueError("offsets_m must be evenly spaced")
     order = np.argsort(flat.paths.offset_m)
-    total, weight, fold = _spread(
-        flat.samples, flat.weight, flat.point_m, order, np.asarray(offsets_m, float), spacing_m, fill_m
-    )
-    return LocalImage(_mean(total, weight), weight, fold.max(axis=1).astype(int))
+    offsets_m = np.asarray(offsets_m, float)
+    return LocalImage(*_spread(flat.samples, flat.weight, flat.point_m, order, offsets_m, float(spacing_m), fill_m))
 
 
 def stack_near_station(flat: FlatGather, aperture_m: float | Array) -> LocalImage:
     """One trace, from all the samples whose depth points lie within `aperture_m` of the station."""
     beyond = np.abs(flat.point_m) / np.asarray(aperture_m, np.float32)
     weight = flat.weight * np.clip((1.25 - beyond) / 0.5, 0, 1)
-    total = weight.sum(axis=0, keepdims=True)
-    fold = np.array([(weight > 0).sum(axis=0).max()])
-    return LocalImage(_mean((flat.samples * weight).sum(axis=0, keepdims=True), total), total, fold)
+    fold = np.array([np.count_nonzero(weight, axis=0).max()])
+    return LocalImage((flat.samples * weight).sum(axis=0, keepdims=True), weight.sum(axis=0, keepdims=True), fold)
 
 
 def ps_aperture_m(flat: FlatGather, layers: Layers, station_spacing_m: float) -> Array:
@@ -57,44 +64,38 @@ def ps_aperture_m(flat: FlatGather, layers: Layers, station_spacing_m: float) ->
     )
 
 
-def _mean(total: Array, weight: Array) -> Array:
-    return np.asarray(np.divide(total, weight, out=np.zeros_like(total), where=weight > 0))
-
-
 @kernel
 def _spread(
     samples: Array, weight: Array, point_m: Array, order: Array, offsets_m: Array, spacing_m: float, fill_m: float
-) -> Array:
+) -> tuple[Array, Array, Array]:
     """Share each sample among the evenly spaced traces near its depth point, with triangular weights."""
-    out = np.zeros((3, samples.shape[1], len(offsets_m)), np.float32)
-    step_m = offsets_m[1] - offsets_m[0] if len(offsets_m) > 1 else spacing_m
-    live = np.empty(len(order), np.int64)
+    traces = len(offsets_m)
+    total, shares = np.zeros((traces, samples.shape[1]), np.float32), np.zeros((traces, samples.shape[1]), np.float32)
+    fold, held = np.zeros(traces, np.int64), np.zeros(traces, np.int64)
+    per_m = 1 / (offsets_m[1] - offsets_m[0] if traces > 1 else spacing_m)
+    # Depth points as places among the traces, with a spare entry at each end.
+    live, place = np.empty(len(order), np.int64), np.empty(len(order) + 2)
     for sample in range(samples.shape[1]):
         count = 0
-        for shot in order:
+        for rank in range(len(order)):
+            shot = order[rank if per_m > 0 else len(order) - 1 - rank]
             if weight[shot, sample] > 0:
-                live[count] = shot
+                live[count], place[count + 1] = shot, (point_m[shot, sample] - offsets_m[0]) * per_m
                 count += 1
         if not count:
             continue
-        reach_m = (point_m[live[count - 1], sample] - point_m[live[0], sample]) / 2
-        least_m = max(spacing_m, fill_m - reach_m)
+        least = max(spacing_m * abs(per_m), fill_m * abs(per_m) - (place[count] - place[1]) / 2)
+        place[0], place[count + 1] = 2 * place[1] - place[min(2, count)], 2 * place[count] - place[max(count - 1, 1)]
+        held[:] = 0
         for rank in range(count):
-            shot = live[rank]
-            at_m = point_m[shot, sample]
-            behind_m = at_m - point_m[live[max(rank - 1, 0)], sample]
-            ahead_m = point_m[live[min(rank + 1, count - 1)], sample] - at_m
-            behind_m, ahead_m = (
-                max(behind_m if rank else ahead_m, least_m),
-                max(ahead_m if rank < count - 1 else behind_m, least_m),
-            )
-            first, last = (at_m - behind_m - offsets_m[0]) / step_m, (at_m + ahead_m - offsets_m[0]) / step_m
-            for trace in range(
-                max(int(np.ceil(min(first, last))), 0), min(int(np.floor(max(first, last))) + 1, len(offsets_m))
-            ):
-                away_m = offsets_m[trace] - at_m
-                share = weight[shot, sample] * max(1 - (away_m / ahead_m if away_m > 0 else -away_m / behind_m), 0.0)
-                out[0, sample, trace] += share * samples[shot, sample]
-                out[1, sample, trace] += share
-                out[2, sample, trace] += 1
-    return np.ascontiguousarray(out.transpose(0, 2, 1))
+            at, value, full = place[rank + 1], samples[live[rank], sample], weight[live[rank], sample]
+            behind, ahead = max(at - place[rank], least), max(place[rank + 2] - at, least)
+            rise, fall = 1 / behind, 1 / ahead
+            for trace in range(max(int(np.ceil(at - behind)), 0), min(int(np.floor(at + ahead)) + 1, traces)):
+                share = full * max(1 - max((trace - at) * fall, (at - trace) * rise), 0.0)
+                total[trace, sample] += share * value
+                shares[trace, sample] += share
+                held[trace] += 1
+        for trace in range(traces):
+            fold[trace] = max(fold[trace], held[trace])
+    return total, shares, fold

@@ -8,7 +8,7 @@ import numpy as np
 from obcproc.core.arrays import Array
 from obcproc.core.section import Section
 from obcproc.core.signal import cut
-from obcproc.imaging.local import LocalImage
+from obcproc.imaging.local import LocalImage, weighted_mean
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,8 @@ class Stack:
 
     @classmethod
     def of(cls, image: LocalImage, first: int, trust: float = 1.0) -> Self:
-        weight = image.weight * np.float32(trust)
-        return cls(first, image.samples * weight, weight, (image.fold > 0).astype(int))
+        total, weight = (values if trust == 1 else values * np.float32(trust) for values in (image.total, image.weight))
+        return cls(first, total, weight, (image.fold > 0).astype(int))
 
     @property
     def end(self) -> int:
@@ -32,7 +32,7 @@ class Stack:
 
     @property
     def samples(self) -> Array:
-        return np.asarray(np.divide(self.total, self.weight, out=np.zeros_like(self.total), where=self.weight > 0))
+        return weighted_mean(self.total, self.weight)
 
     def between(self, first: int, end: int) -> Self:
         """These traces, with empty ones where the stack has none."""

@@ -28,9 +28,12 @@ class Stages:
     """The share of the shear waves that was taken out of P-P."""
 
 
-def process_station(plan: StationPlan, settings: PipelineSettings, reach_m: float, length_s: float) -> Stages:
+def process_station(
+    plan: StationPlan, settings: PipelineSettings, reach_m: float, length_s: float, for_image: bool = True
+) -> Stages:
     """Process the shots within `reach_m`, to `length_s` after the direct arrival.
 
+    Velocity analysis weights frequencies for itself, so only for an image are the noisiest faded.
     Raises UnusableStationError if too few of them are sound.
     """
     shots = plan.job.shots_within(plan.paths.range_m, reach_m)
@@ -49,4 +52,4 @@ def process_station(plan: StationPlan, settings: PipelineSettings, reach_m: floa
         reflectivity = remove_multiples(reflectivity)
     if settings.deconvolution.remove_shear_leak and "z" in gather.traces:
         reflectivity, leak = remove_shear_leak(reflectivity)
-    return Stages(gather, waves, keep_quiet_band(reflectivity), leak)
+    return Stages(gather, waves, keep_quiet_band(reflectivity) if for_image else reflectivity, leak)

@@ -27,7 +27,7 @@ Progress = Callable[[str, int, int], None]
 """Called with a pass's name, the stations done and their total."""
 
 # Fixed, so that sums are made in the same order, and give the same samples, however many workers there are.
-STATIONS_A_TASK = 8
+STATIONS_A_TASK = 16
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def _measure(job: StationJob, settings: PipelineSettings) -> Measurement:
         )
         shots = job.shots_within(range_m, reach_m)
         check, gather = check_station(
-            read_gather(job.station, shots, last_s if known else None), end_s=end_s, overrule=job.overrule
+            read_gather(job.station, shots, last_s if known else None), end_s=0, overrule=job.overrule
         )
         paths = check.fit.paths(geometry.to_source_m, check.picks)
         # Which traces are near, and when the multiple comes, was first taken from the headers.

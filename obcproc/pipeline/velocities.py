@@ -106,7 +106,9 @@ def _pick_stations(settings: PipelineSettings, plans: Sequence[StationPlan]) -> 
     neighbour = None
     for plan in plans:
         try:
-            reflectivity = process_station(plan, settings, reach_m(plan.water_depth_m), PS_LENGTH_S).reflectivity
+            reflectivity = process_station(
+                plan, settings, reach_m(plan.water_depth_m), PS_LENGTH_S, for_image=False
+            ).reflectivity
         except UnusableStationError:
             # Imaging meets the same fault, and reports it.
             picks.append(None)

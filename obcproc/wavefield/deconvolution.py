@@ -1,6 +1,6 @@
 """Reflectivity, as the damped ratio of an upgoing wave to the source's downgoing one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,8 @@ Mode = Literal["pp", "ps"]
 DAMPING = 0.01
 # The bubble of an air gun has died away by then. A longer window would only add noise.
 _SOURCE_LENGTH_S = 0.7
+# The noise has been measured, so later stages need little more before the arrival than the images show.
+_KEPT_BEFORE_S = 0.12
 
 
 @dataclass(frozen=True)
@@ -71,15 +73,17 @@ def deconvolve(waves: Wavefields, *, damping: float = DAMPING) -> Reflectivity:
     edges = np.linspace(0, len(hertz), int(np.clip(10 * hertz[-1] * axes.paths.period_s, 8, len(hertz)))).astype(int)
     inverse, bands, power = _invert(spectra(heard, length), level, shape, (window**2).sum(axis=1), damping, edges)
     # The source's delay cancels in the ratio. This puts time zero back at its sample.
-    inverse *= np.exp(-2j * np.pi * hertz * axes.zero * axes.interval_s).astype("c8")
+    zero = min(round(max(_KEPT_BEFORE_S, 6 * axes.paths.period_s) / axes.interval_s), axes.zero)
+    kept = replace(axes, zero=zero, count=axes.count - axes.zero + zero)
+    inverse *= np.exp(-2j * np.pi * hertz * zero * axes.interval_s).astype("c8")
 
     def divided(traces: Array) -> Array:
-        return traces_of(spectra(traces, length) * inverse, length)[:, : axes.count]
+        return traces_of(spectra(traces, length) * inverse, length)[:, : kept.count]
 
     # Noise from before the arrival is of no use, and a recorder's start-up may lie there.
     after = ramp(axes.time_s, axes.time_s[0], -axes.paths.lead_s)
     return Reflectivity(
-        axes,
+        kept,
         pp=divided(waves.up * after),
         ps=None if waves.sv is None else divided(waves.sv * after),
         bands=bands[:3],

@@ -22,6 +22,8 @@ _SPREAD = np.array([0.7, 0.15, 0.8, 1.0, 0.6, 1.2, 0.3])
 # The geophones of one station are of one make, and are compared with the same hydrophone.
 _SPREAD_WITHIN_A_STATION = np.r_[0.06, 0.06, 0.02, _SPREAD[3:]]
 _MOST_STEPS = 25
+# In variances, for each frequency. Reflections just below the seafloor give up to about half of this.
+_PLAIN_MISFIT = 4.0
 _TRIAL_RESONANCES_HZ = (40.0, 80.0, 160.0, 320.0)
 
 
@@ -93,20 +95,23 @@ def fit_filter(
     """The likeliest filter, with its sign. `like` is another geophone of the station, whose element this one shares."""
     known = start or like
     model = _fit_model(evidence, start, like, accelerometer=known is not None and known.accelerometer)
-    if known is None and evidence.misfit(model) > len(evidence.hertz):
+    if known is None and evidence.misfit(model) > _PLAIN_MISFIT * len(evidence.hertz):
         other = _fit_model(evidence, None, None, accelerometer=True)
         model = other if evidence.misfit(other) < 0.5 * evidence.misfit(model) else model
 
-    hertz, source, target = evidence.hertz, evidence.source, evidence.target
-    predicted = model(hertz) * source
-    centres_hz, (common, power) = band_sums(hertz, np.stack([target, predicted]) * target.conj(), dominant_hz)
+    misfit = evidence.misfit(model)
+    if misfit < _PLAIN_MISFIT * len(evidence.hertz):
+        return model
+
+    predicted = model(evidence.hertz) * evidence.source
+    products = np.stack([evidence.target, predicted]) * evidence.target.conj()
+    centres_hz, (wanted, found) = band_sums(evidence.hertz, products, dominant_hz)
     # A band with little evidence takes the factor of all the bands together.
-    slack = 10 / np.abs(common.sum())
+    slack = 10 / np.abs(wanted.sum())
     fuller = replace(
-        model, rest=BandFilter(centres_hz, (common + slack * common.sum()) / (power + slack * power.sum()))
+        model, rest=BandFilter(centres_hz, (wanted + slack * wanted.sum()) / (found + slack * found.sum()))
     )
-    plain_misfit = evidence.misfit(model)
-    return fuller if plain_misfit > 2 * len(hertz) and evidence.misfit(fuller) < 0.4 * plain_misfit else model
+    return fuller if evidence.misfit(fuller) < 0.4 * misfit else model
 
 
 def _fit_model(

@@ -14,7 +14,7 @@ from obcproc.wavefield.geophone_noise import cancel_shared_noise
 # Later orders come in so steeply that they share the last one's angle.
 _DISTINCT_ORDERS = 3
 # Deconvolution has spoiled the end of the trace, which is not imaged.
-_IGNORED_END_S = 0.2
+_IGNORED_END_S = 0.25
 # Below the seafloor, for second-order corrections only: a tenth either way changes nothing.
 _SEDIMENT_VELOCITY_M_S = 1600.0
 
@@ -64,15 +64,27 @@ def _at_own_angle(reflectivity: Reflectivity, down: Array) -> tuple[Array, Array
     Whatever arrives through the water at time t and offset x has sin Φ = x / (v t), multiples of every order included.
     """
     axes, paths = reflectivity.axes, reflectivity.axes.paths
-    length_m = paths.length_m[:, None].astype("f4")
-    shrink = length_m / (length_m + (paths.velocity_m_s * np.maximum(axes.time_s, 0)).astype("f4"))
-    cos_direct = paths.cos_incidence[:, None].astype("f4")
-    pressure = down + reflectivity.pp
-    vertical = (down - reflectivity.pp) * cos_direct / np.sqrt(1 - (1 - cos_direct**2) * shrink**2)
-    ps = reflectivity.ps
-    if ps is not None:
-        ps = ps + pressure * paths.sin_inline[:, None].astype("f4") * (1 - shrink)
-    return (pressure - vertical) / 2, ps, (pressure + vertical) / 2
+    extra_m = (paths.velocity_m_s * np.maximum(axes.time_s, 0)).astype("f4")
+    direct = np.stack([paths.length_m, paths.cos_incidence, paths.sin_inline], axis=1).astype("f4")
+    pp, ps, down = _reseparate(
+        reflectivity.pp, reflectivity.pp if reflectivity.ps is None else reflectivity.ps, down, direct, extra_m
+    )
+    return pp, None if reflectivity.ps is None else ps, down
+
+
+@kernel
+def _reseparate(pp: Array, ps: Array, down: Array, direct: Array, extra_m: Array) -> Array:
+    out, one, half = np.empty((3, *pp.shape), np.float32), np.float32(1), np.float32(0.5)
+    for shot in range(len(pp)):
+        length_m, cos, sin = direct[shot]
+        up_in, sv_in, down_in = pp[shot].copy(), ps[shot].copy(), down[shot].copy()
+        up_out, sv_out, down_out = out[0, shot], out[1, shot], out[2, shot]
+        for sample in range(len(extra_m)):
+            shrink, pressure = length_m / (length_m + extra_m[sample]), down_in[sample] + up_in[sample]
+            vertical = (down_in[sample] - up_in[sample]) * cos / np.sqrt(one - (one - cos * cos) * shrink * shrink)
+            up_out[sample], down_out[sample] = half * (pressure - vertical), half * (pressure + vertical)
+            sv_out[sample] = sv_in[sample] + pressure * sin * (one - shrink)
+    return out
 
 
 def _begun(axes: ReducedAxes, order: int, first: int = 0) -> Array:

@@ -21,7 +21,8 @@ def measure_noise(channels: list[Array], axes: ReducedAxes, hertz: Array) -> tup
     if not recorded.any():
         return level, np.zeros((len(channels), len(hertz)), np.float32)
     begin_s = begin_s[recorded, None] if begin_s.max() > time_s[0] else begin_s[:1, None]
-    window = ramp(np.abs(time_s - (begin_s + time_s[-1]) / 2), (time_s[-1] - begin_s) / 2, 0)
+    middle_s = (begin_s + time_s[-1]) / 2
+    window = ramp(time_s, begin_s, middle_s) * ramp(time_s, time_s[-1] + 0 * begin_s, middle_s)
     window /= np.sqrt((window**2).sum(axis=1, keepdims=True))
     length = fast_length(len(time_s))
     power = power_of(spectra(np.stack([traces[recorded, before] for traces in channels]) * window, length))

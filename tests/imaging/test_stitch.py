@@ -10,7 +10,7 @@ from obcproc.imaging.track import fit_track
 
 def stack_of(value, weight, first, count):
     return Stack.of(
-        LocalImage(np.full((count, 3), value, "f4"), np.full((count, 3), weight, "f4"), np.ones(count)), first
+        LocalImage(np.full((count, 3), value * weight, "f4"), np.full((count, 3), weight, "f4"), np.ones(count)), first
     )
 
 

@@ -31,6 +31,7 @@ def accumulate(index, total, result):
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(execution, "STATIONS_A_TASK", 8)
     (tmp_path / "out").mkdir()
     (tmp_path / "input").write_bytes(bytes(100_000))
     return tmp_path

@@ -24,7 +24,7 @@ from obcproc import cli
 signal.signal(signal.SIGINT, signal.default_int_handler)  # tests in the background inherit deafness to it
 
 def hold(name, done, total):
-    if (name, done) == ("Imaging", 16):
+    if (name, done) == ("Imaging", 32):
         print("held", flush=True)
         time.sleep(1000)
 
@@ -61,7 +61,7 @@ def test_a_stopped_run_goes_on_from_where_it_was(stop, tmp_path):
         wait_until(lambda: not any(map(_is_alive, family)))
     assert not (tmp_path / "out" / "pp.sgy").exists()
     resumed = obcproc.run(path)
-    assert f"measuring ({STATIONS}), imaging (16)" in reused(resumed)
+    assert f"measuring ({STATIONS}), imaging (32)" in reused(resumed)
     assert results(resumed.folder) == expected
 
 
@@ -87,7 +87,7 @@ def test_a_run_that_fills_the_disk_goes_on_once_there_is_space(tmp_path, monkeyp
         full.setattr(Store, "write", write_until_full)
         obcproc.run(path)
     resumed = obcproc.run(path)
-    assert f"measuring ({STATIONS}), imaging (8)" in reused(resumed)
+    assert f"measuring ({STATIONS}), imaging (16)" in reused(resumed)
     assert results(resumed.folder) == undisturbed_results()
     kept = sum(entry.stat().st_size for entry in (resumed.folder / FOLDER).iterdir())
     assert kept < sum(image.stat().st_size for image in resumed.folder.glob("p[ps]*.sgy"))

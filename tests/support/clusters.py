@@ -20,7 +20,7 @@ from support.runs import write_pipeline
 import obcproc
 
 ROOT = Path(__file__).parents[2]
-STATIONS = 27  # four tasks, the last of them short
+STATIONS = 51  # four tasks, the last of them short
 PATIENCE_S = 180
 
 

@@ -32,8 +32,10 @@ def test_plane_waves_separate_and_deconvolve_to_their_coefficients():
     waves = separate(ReducedGather(axes, {"p": down + up, "z": (down - up) * cos, "x": (down + up) * sin + shear}))
     assert np.stack([waves.down, waves.up, waves.sv]) == pytest.approx(np.stack([down, up, shear]), abs=1e-6)
     found = deconvolve(waves)
-    assert found.pp[1, [150, 195, 300]] / found.pulse_height == pytest.approx([0.2, 0, -0.05], rel=0.1, abs=0.01)
-    assert found.ps[1, 400] / found.pulse_height == pytest.approx(0.03, rel=0.1)
+    assert found.pp[1, found.axes.zero + np.array([0, 45, 150])] / found.pulse_height == pytest.approx(
+        [0.2, 0, -0.05], rel=0.1, abs=0.01
+    )
+    assert found.ps[1, found.axes.zero + 250] / found.pulse_height == pytest.approx(0.03, rel=0.1)
 
 
 @pytest.mark.parametrize(

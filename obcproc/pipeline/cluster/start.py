@@ -26,7 +26,9 @@ _QUEUES = {
 }  # fmt: skip
 _LOCAL_CONFIG = {
     # Dask's default makes the C library give back every freed array, and fault each new one in again.
-    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 << 20,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 << 20,
+    "distributed.nanny.pre-spawn-environ.MALLOC_TOP_PAD_": 32 << 20,
     "distributed.worker.profile.enabled": False,
     # A laptop that slept has not lost its workers.
     "distributed.scheduler.worker-ttl": None,

@@ -62,7 +62,7 @@ def cluster(tmp_path_factory):
 
 def test_a_worker_killed_in_mid_run_changes_nothing(cluster, tmp_path):
     def kill_a_worker_with_work(name, done, total):
-        if (name, done) == ("Imaging", 8):
+        if (name, done) == ("Imaging", 16):
             # Three tasks are under way or waiting to be fetched, so this takes some with it.
             held = cluster.client.processing(), cluster.client.has_what()
             victim = max(held[0], key=lambda address: sum(len(tasks.get(address, ())) for tasks in held))
@@ -78,7 +78,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cluster, tmp_path):
 
 def test_a_run_stopped_on_the_cluster_is_resumed_by_the_compose_files_command(cluster, tmp_path):
     def interrupt(name, done, total):
-        if (name, done) == ("Imaging", 8):
+        if (name, done) == ("Imaging", 16):
             raise KeyboardInterrupt
 
     path = long_pipeline(tmp_path)
@@ -86,7 +86,7 @@ def test_a_run_stopped_on_the_cluster_is_resumed_by_the_compose_files_command(cl
         obcproc.run(path, scheduler=cluster.address, progress=interrupt)
     resumed = subprocess.run(compose_command("run", cluster.port), cwd=tmp_path, capture_output=True, text=True)
     assert resumed.returncode == 0, resumed.stderr
-    assert f"measuring ({STATIONS}), imaging (8)" in resumed.stdout
+    assert f"measuring ({STATIONS}), imaging (16)" in resumed.stdout
     assert results(tmp_path / "out") == undisturbed_results()
 
 
