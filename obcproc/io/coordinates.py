@@ -64,6 +64,10 @@ class Frame:
             degrees[..., 0] %= 360
         return degrees * PER_DEGREE[self.units]
 
+    def for_tables(self, xy_m: Array) -> Array:
+        """The input's coordinates to a centimetre or better, rounded alike so that tables can be joined on them."""
+        return self.from_metres(xy_m).round({"degrees": 8, "arcsec": 4}.get(self.units, 2))
+
 
 def _project(centre_degrees: tuple[float, float], points: Array, inverse: bool) -> Array:
     first, second = points.reshape(-1, 2).T

@@ -148,6 +148,15 @@ def write_table(path: Path | str, columns: Sequence[str], rows: Iterable[Sequenc
             writer.writerow(map(_cell, map(row.get, columns) if isinstance(row, Mapping) else row))
 
 
+def write_columns(path: Path, columns: Mapping[str, Array]) -> None:
+    """Write arrays of one length as a table, to four decimals. `x` and `y` are written as they come."""
+    cells = [
+        (values.round(4) if values.dtype.kind == "f" and name not in ("x", "y") else values).tolist()
+        for name, values in columns.items()
+    ]
+    write_table(path, list(columns), zip(*cells, strict=True))
+
+
 def _cell(value: Any) -> str:
     if type(value) in (float, int):
         return "" if value != value else str(value)

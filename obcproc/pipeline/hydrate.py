@@ -15,7 +15,7 @@ from obcproc.hydrate.priors import Site, make_draws
 from obcproc.hydrate.stability import SALTIEST_PPM, methane_base_m, reversal_base_m, table_base_m
 from obcproc.io.coordinates import Frame
 from obcproc.io.segy.write_section import write_section
-from obcproc.io.tables import write_table
+from obcproc.io.tables import write_columns
 from obcproc.pipeline.settings.hydrate import HydrateSettings
 
 OUTPUTS = ("hydrate.csv", "hydrate.sgy", "hydrate_stations.csv", "hydrate_profile.csv")
@@ -30,10 +30,6 @@ class HydrateResult:
     summary: list[str]
     """What was found, as sentences."""
     warnings: list[str]
-    section: Section
-    """Mean saturation in depth, with a trace for each station, and -1 where it is not estimated."""
-    stability_base_m: Array
-    """The base used at each station; NaN where there is none."""
 
 
 def estimate_hydrate(
@@ -57,7 +53,7 @@ def estimate_hydrate(
     distance_m = np.array([column.distance_m for column in columns])
     strip_m = np.where(np.isfinite(in_place.mean), strip_lengths_m(distance_m), 0)
 
-    x, y = frame.from_metres(np.array([column.xy_m for column in columns])).T
+    x, y = frame.for_tables(np.array([column.xy_m for column in columns])).T
     place = {"station": np.array([column.station for column in columns]), "x": x, "y": y}
     amounts = {
         "in_place": in_place.mean,
@@ -83,16 +79,7 @@ def estimate_hydrate(
     ]
     write_section(folder / "hydrate.sgy", section, frame, description)
     summary = _summary(layers, base_m, base_from, totals, strip_m.sum())
-    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, in_place.below_base), section, base_m)
-
-
-def write_columns(path: Path, columns: Mapping[str, Array]) -> None:
-    """Write a table with numbers to four decimals, and positions to as many as degrees need."""
-    cells = [
-        (values.round(8 if name in ("x", "y") else 4) if values.dtype.kind == "f" else values).tolist()
-        for name, values in columns.items()
-    ]
-    write_table(path, list(columns), zip(*cells, strict=True))
+    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, in_place.below_base))
 
 
 def _stability_bases(
@@ -126,6 +113,7 @@ def _layer_table(
 def _section(
     columns: Sequence[VelocityColumn], layers: LayerEstimates, number: Array, distance_m: Array, water_m: Array
 ) -> Section:
+    """Mean saturation in depth, with a trace for each station."""
     deepest_m = layers.base_m[layers.flag != "not_measured"].max(initial=_SAMPLE_M)
     depth_m = np.arange(0, min(deepest_m, DEEPEST_M), _SAMPLE_M)
     samples = np.empty((len(columns), len(depth_m)), np.float32)

@@ -63,11 +63,11 @@ def station_count(rows: Sequence[Mapping[str, Any]]) -> str:
     return f"{counted(len(rows), 'station')}: {fates}."
 
 
+def some_stations(count: int, total: int) -> str:
+    return "the station" if total == 1 else "every station" if count == total else f"{count:,} of {total:,} stations"
+
+
 def _where(marks: Iterable[bool]) -> str:
     """The marked share of the usable stations, in words. Empty if there is none."""
     each = list(marks)
-    if not any(each):
-        return ""
-    if not all(each):
-        return f"{sum(each)} of {len(each)} stations"
-    return "every station" if len(each) > 1 else "the station"
+    return some_stations(sum(each), len(each)) if any(each) else ""

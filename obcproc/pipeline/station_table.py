@@ -18,9 +18,8 @@ COLUMNS = (
 
 def station_rows(line: LinePlan, images: Mapping[int, StationImage]) -> list[dict[str, Any]]:
     plans = {plan.number: plan for plan in line.stations}
-    decimals = {"degrees": 8, "arcsec": 4}.get(line.survey.frame.units, 2)
     rows = []
-    for station, xy in zip(line.survey.stations, line.survey.frame.from_metres(line.xy_m).round(decimals), strict=True):
+    for station, xy in zip(line.survey.stations, line.survey.frame.for_tables(line.xy_m), strict=True):
         number, row = station.number, dict[str, Any].fromkeys(COLUMNS)
         row |= {
             "station": number,

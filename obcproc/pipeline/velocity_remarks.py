@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from obcproc.core.arrays import Array
+from obcproc.pipeline.remarks import some_stations
 from obcproc.velocity.picking import StationPicks
 from obcproc.velocity.profile import Profile, Source
 
@@ -19,7 +20,7 @@ def describe(profiles: Sequence[Profile], picks: Sequence[StationPicks | None]) 
     )
     notes, warnings = [], []
     if reach_m.any():
-        where = _some(len(analysed), len(picks)) + (
+        where = some_stations(len(analysed), len(picks)) + (
             ", and interpolated at the rest" if len(analysed) < len(picks) else ""
         )
         depths = [
@@ -33,18 +34,19 @@ def describe(profiles: Sequence[Profile], picks: Sequence[StationPicks | None]) 
         )
     if count := int(np.sum(reach_m[:, 0] == 0)):
         warnings.append(
-            f"No reflection settles Vp at {_some(count, len(picks))}, so moveout there follows a trend for soft "
-            "sediment. Set velocity.layers if you know better."
+            f"No reflection settles Vp at {some_stations(count, len(picks))}, so moveout there follows a trend "
+            "for soft sediment. Set velocity.layers if you know better."
         )
     if count := int(np.sum((reach_m[:, 0] > 0) & (reach_m[:, 1] == 0))):
         warnings.append(
-            f"No converted wave settles Vs at {_some(count, len(picks))}, so Vs and the depths of P-SV there follow a "
-            "trend for soft sediment. Pair horizons in velocity.horizons if you can see them."
+            f"No converted wave settles Vs at {some_stations(count, len(picks))}, so Vs and the depths of P-SV there "
+            "follow a trend for soft sediment. Pair horizons in velocity.horizons if you can see them."
         )
     if count := sum(not own.two_sided for own in analysed):
         warnings.append(
-            f"The shots lie to one side of {_some(count, len(picks))}, where dip cannot be told from velocity. The "
-            "layers are taken as flat, and their uncertainties allow for one degree of dip, which is about 2 %."
+            f"The shots lie to one side of {some_stations(count, len(picks))}, where dip cannot be told from "
+            "velocity. The layers are taken as flat, and their uncertainties allow for one degree of dip, which is "
+            "about 2 %."
         )
     return notes, warnings
 
@@ -66,10 +68,6 @@ def horizon_warnings(
             "than its P-P event. Check the pairing."
         )
     return warnings
-
-
-def _some(count: int, total: int) -> str:
-    return "the station" if total == 1 else "every station" if count == total else f"{count:,} of {total:,} stations"
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -31,8 +31,7 @@ def as_written(profile: Profile) -> Profile:
 def velocity_rows(
     columns: Sequence[VelocityColumn], profiles: Sequence[Profile], frame: Frame
 ) -> Iterator[Sequence[Any]]:
-    decimals = {"degrees": 8, "arcsec": 4}.get(frame.units, 2)
-    places = frame.from_metres(np.array([column.xy_m for column in columns])).round(decimals)
+    places = frame.for_tables(np.array([column.xy_m for column in columns]))
     for column, profile, (x, y) in zip(columns, profiles, places.tolist(), strict=True):
         layers, count = column.layers, len(column.layers.base_m)
         yield from zip(

@@ -16,8 +16,8 @@ from obcproc.hydrate.inversion import Estimates, invert
 from obcproc.hydrate.priors import NOMINAL, WITHOUT_VS, Interval, Prior, Site
 from obcproc.hydrate.stability import SALTIEST_PPM, methane_base_m, table_base_m
 from obcproc.io.atomic import staged_folder
+from obcproc.io.tables import write_columns
 from obcproc.io.yaml_file import dump_yaml
-from obcproc.pipeline.hydrate import write_columns
 from obcproc.pipeline.settings.hydrate import RockSettings
 from obcproc.pipeline.settings.load import load_settings
 from obcproc.pipeline.settings.well import WellSettings

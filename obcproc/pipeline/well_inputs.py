@@ -1,6 +1,5 @@
 """What a well's inversion is given: logs, clay from gamma ray, and velocities from a run."""
 
-import glob
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +14,7 @@ from obcproc.hydrate.priors import Prior, Site
 from obcproc.io.layer_table import COLUMNS, read_layers
 from obcproc.io.logs.merge import read_logs
 from obcproc.io.logs.quantities import Curve
+from obcproc.io.survey.files import expand
 from obcproc.io.tables import read_table
 from obcproc.pipeline.settings.well import SeismicVelocitySettings, WellSettings
 from obcproc.rockphysics import clay_from_gamma_ray
@@ -44,7 +44,7 @@ def gather_inputs(path: Path, settings: WellSettings, site: Site, notes: list[st
         used.add("density")
     if _open_to_a_log(site, "clay_fraction"):
         used.add("gamma_ray")
-    files = [file for pattern in settings.logs.files for file in _matches(pattern)]
+    files = [file for pattern in settings.logs.files for file in expand(pattern)]
     logs = read_logs(
         files,
         names=settings.logs.curves.given,
@@ -91,15 +91,6 @@ def gather_inputs(path: Path, settings: WellSettings, site: Site, notes: list[st
 def _open_to_a_log(site: Site, name: str) -> bool:
     prior = site.priors.get(name, Prior())
     return prior.mean is None and prior.low is None
-
-
-def _matches(pattern: Path) -> list[Path]:
-    """A name that exists is itself, even with brackets in it. One that matches nothing is left for the reader."""
-    if pattern.exists():
-        return [pattern]
-    folder = next(parent for parent in pattern.parents if parent.exists())
-    found = glob.glob(str(pattern.relative_to(folder)), root_dir=folder)  # noqa: PTH207 (Path.glob takes hidden files)
-    return [folder / name for name in sorted(found)] or [pattern]
 
 
 def _clay(gamma_ray: Array | None, settings: WellSettings, notes: list[str], warnings: list[str]) -> Array | None:

@@ -9,6 +9,14 @@ from obcproc.core.arrays import Array
 # Okabe and Ito's, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, AMBER, PINK = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7"
 STATUS = {"repaired": AMBER, "dropped": "#b2182b"}
+LOGS = {"vp": BLUE, "vs": PINK, "resistivity": ORANGE}
+FLAGS = {
+    "detected": GREEN,
+    "conflict": AMBER,
+    "free_gas": STATUS["dropped"],
+    "below_baseline": "#56b4e9",
+    "above_model": PINK,
+}
 NO_DATA = "#d9dce0"
 MAPS = ("signed", "grey", "viridis", "cividis", "magma", "hydrate", "doubt")
 

@@ -12,17 +12,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from obcproc.core.arrays import Array
 from obcproc.hydrate.forward import Kind
 from obcproc.hydrate.inversion import Estimates
+from obcproc.report.colours import FLAGS, LOGS
 
-# The Okabe-Ito colours, which stay apart for colour-blind readers.
-_COLOURS: Mapping[Kind, str] = {"vp": "#0072B2", "vs": "#CC79A7", "resistivity": "#D55E00"}
 _NAMES: Mapping[Kind, str] = {"vp": "Vp", "vs": "Vs", "resistivity": "Resistivity"}
-_FLAGS = {
-    "detected": ("detected", "#009E73"),
-    "conflict": ("conflict", "#E69F00"),
-    "free_gas": ("free gas", "#B2182B"),
-    "below_baseline": ("below baseline", "#56B4E9"),
-    "above_model": ("above model", "#CC79A7"),
-}
 _JOINT, _BASELINE = "#00281D", "#8C8C8C"
 
 
@@ -75,7 +67,7 @@ def _draw_log(track: Axes, well: WellPanels, kind: Kind, line_width: float) -> N
     track.plot(
         well.logs[kind],
         well.depth_m,
-        color=_COLOURS[kind],
+        color=LOGS[kind],
         lw=line_width,
         label="measured" if inverted else "measured, not inverted",
     )
@@ -98,7 +90,7 @@ def _draw_saturation(tracks: list[Axes], well: WellPanels, line_width: float) ->
             tracks[0].plot(
                 single.mean,
                 well.depth_m,
-                color=_COLOURS[kind],
+                color=LOGS[kind],
                 lw=line_width,
                 alpha=0.85,
                 label=f"{_NAMES[kind]} alone",
@@ -113,7 +105,7 @@ def _draw_saturation(tracks: list[Axes], well: WellPanels, line_width: float) ->
 
 
 def _draw_flags(track: Axes, well: WellPanels) -> None:
-    for place, (flag, (_, colour)) in enumerate(_FLAGS.items()):
+    for place, (flag, colour) in enumerate(FLAGS.items()):
         track.hlines(
             well.depth_m[well.estimates.flag == flag],
             place - 0.4,
@@ -121,8 +113,8 @@ def _draw_flags(track: Axes, well: WellPanels) -> None:
             color=colour,
             lw=float(np.clip(600 / len(well.depth_m), 0.3, 3)),
         )
-    track.set(xlim=(-0.5, len(_FLAGS) - 0.5), xlabel="Flag")
-    track.set_xticks(range(len(_FLAGS)), [name for name, _ in _FLAGS.values()], rotation=90, fontsize=9)
+    track.set(xlim=(-0.5, len(FLAGS) - 0.5), xlabel="Flag")
+    track.set_xticks(range(len(FLAGS)), [flag.replace("_", " ") for flag in FLAGS], rotation=90, fontsize=9)
     track.xaxis.tick_top()
 
 

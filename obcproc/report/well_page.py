@@ -7,18 +7,15 @@ from typing import Any
 import numpy as np
 
 from obcproc.core.arrays import Array
-from obcproc.report.colours import AMBER, BLUE, GREEN, ORANGE, PINK, STATUS
+from obcproc.report.colours import FLAGS, LOGS
 from obcproc.report.page import write_page
 from obcproc.report.well_figure import WellPanels
 
 _MOST_DEPTHS = 100_000
-_LOGS = {"vp": ("Vp", "m/s", BLUE), "vs": ("Vs", "m/s", PINK), "resistivity": ("Resistivity", "Ω·m", ORANGE)}
-_FLAGS = {
-    "detected": GREEN,
-    "conflict": AMBER,
-    "free_gas": STATUS["dropped"],
-    "below_baseline": "#56b4e9",
-    "above_model": PINK,
+_LOGS = {
+    "vp": ("Vp", "m/s", LOGS["vp"]),
+    "vs": ("Vs", "m/s", LOGS["vs"]),
+    "resistivity": ("Resistivity", "Ω·m", LOGS["resistivity"]),
 }
 
 
@@ -49,8 +46,8 @@ def write_well_page(
     data = {
         "depth": well.depth_m[::step],
         "tracks": tracks,
-        "flag": np.select([found.flag == flag for flag in _FLAGS], range(len(_FLAGS)), -1).astype(np.int8)[::step],
-        "flags": [{"label": flag.replace("_", " "), "colour": colour} for flag, colour in _FLAGS.items()],
+        "flag": np.select([found.flag == flag for flag in FLAGS], range(len(FLAGS)), -1).astype(np.int8)[::step],
+        "flags": [{"label": flag.replace("_", " "), "colour": colour} for flag, colour in FLAGS.items()],
         "hydrateFree": well.hydrate_free_m,
         "stabilityBase": well.stability_base and well.stability_base[1],
     }

@@ -40,7 +40,7 @@ def test_hydrate_over_gas(run, tmp_path):
     assert layers.text("flag") == ["below_baseline", "no_detection", "detected", "below_baseline", "no_detection"] * 3
     assert layers.text("saturation_mean")[0] == layers.text("saturation_std")[0] == ""
     assert numbers(layers, "saturation_mean")[2::5] == approx(0.3, abs=0.005)
-    assert layers.numbers("x")[0] == approx(500025 / 0.3048)
+    assert layers.numbers("x")[0] == stations.numbers("x")[0] == round(500025 / 0.3048, 2)
     assert stations.numbers("stability_base_m").tolist() == [250] * 3
     assert stations.text("stability_base_from") == ["vp_reversal"] * 3
     assert any("the Vp reversal" in sentence for sentence in result.summary)

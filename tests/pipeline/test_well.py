@@ -135,7 +135,7 @@ def test_fractures_and_vs(tmp_path):
         ({"site": {"model": "wood"}, "use": ["vs"]}, "has no Vs"),
         ({"use": ["resistivity"]}, "no resistivity to invert"),
         ({"logs": {"units": {"vp": "knots"}}}, "must be one of m/s"),
-        ({"files": ["missing*.las"]}, "no such file"),
+        ({"files": ["missing*.las"]}, "no file matches"),
         ({"fractures": {"matrix_porosity": 0.5, "intervals_m": [[0, 50]]}}, "needs vp, vs and density"),
     ],
 )

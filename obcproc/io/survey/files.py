@@ -53,7 +53,7 @@ def expand(pattern: Path) -> list[Path]:
     if not files:
         what = "no file matches" if re.search(r"[*?]", pattern.name) else "no such file"
         raise InputError(
-            f"{shown(pattern)}: {what}. Check the spelling and the case; a pipeline's paths start at its folder."
+            f"{shown(pattern)}: {what}. Check the spelling and the case; a YAML file's paths start at its folder."
         )
     return files
 
