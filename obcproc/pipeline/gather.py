@@ -21,6 +21,7 @@ from obcproc.io.tables import write_table
 from obcproc.pipeline import execution
 from obcproc.pipeline.chain import process_station
 from obcproc.pipeline.measure import StationJob, imaging_reach_m, measure_stations
+from obcproc.pipeline.overrules import check_overrules
 from obcproc.pipeline.plan import LinePlan, StationPlan, plan_line
 from obcproc.pipeline.settings.input import index_profiles
 from obcproc.pipeline.settings.layers import load_layers
@@ -58,6 +59,7 @@ def draw_gather(path: Path | str, station: int, *, profile: str | None = None, p
     # The window comes before the long work, so that a missing display is known at once.
     with open_window(title) if pick else nullcontext() as window:
         survey = _index(settings, name)
+        check_overrules(path, settings, {name: survey})
         if not 1 <= station <= len(survey.stations):
             raise InputError(f"{path.name}: there is no station {station}. They run from 1 to {len(survey.stations)}.")
         view, xy_m, warnings = _view(title, survey, station, name, settings)
@@ -81,7 +83,7 @@ class LayerFile:
 
     def __init__(self, wanted: Path, xy_m: Array, frame: Frame) -> None:
         self._wanted, self._written = wanted, b""
-        self._xy = frame.from_metres(xy_m).round(8 if frame.is_geographic else 2)
+        self._xy = frame.for_tables(xy_m)
         self.path: Path | None = None
 
     def save(self, layers: Layers) -> str:

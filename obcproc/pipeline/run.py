@@ -11,7 +11,9 @@ from obcproc.io.survey import Survey
 from obcproc.io.tables import write_table
 from obcproc.pipeline import execution, export, hydrate, report
 from obcproc.pipeline.execution import Executor, Progress
+from obcproc.pipeline.given_layers import GivenLayers
 from obcproc.pipeline.image import StationImage, image_line
+from obcproc.pipeline.overrules import check_overrules
 from obcproc.pipeline.plan import plan_line
 from obcproc.pipeline.remarks import line_notes, line_warnings, station_count
 from obcproc.pipeline.settings.input import index_profiles
@@ -52,7 +54,7 @@ def run(
     tables = [value for _, value in settings.velocity if isinstance(value, Path)]
     check_tables(settings.velocity)
     surveys = index_profiles(settings.input)
-    _check_stations_exist(path, settings, surveys)
+    check_overrules(path, settings, surveys)
     inputs = [file for survey in surveys.values() for file in survey.paths]
     owned = ["run.yaml", *report.OUTPUTS, *(str(Path(name, output)) for name in surveys for output in _PROFILE_OUTPUTS)]
     stations = sum(len(survey.stations) for survey in surveys.values())
@@ -85,6 +87,10 @@ def _run_profile(
     velocities = find_velocities(line, settings, executor)
     notes = [*line_notes(line, settings), *velocities.notes]
     warnings = [*survey.warnings, *line_warnings(line), *velocities.warnings]
+    given = None
+    if isinstance(settings.velocity.layers, Path):
+        given = GivenLayers(settings.velocity.layers, velocities.columns, survey.frame)
+        warnings += given.warnings()
 
     layers = [column.layers for column in velocities.columns]
     images: dict[int, StationImage] = {}
@@ -100,27 +106,11 @@ def _run_profile(
     velocities.write(folder, survey.frame)
 
     if settings.hydrate is not None:
-        found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
-        notes, warnings = notes + found.summary, warnings + found.warnings
+        columns, doubts = given.with_doubts() if given else (velocities.columns, [])
+        found = hydrate.estimate_hydrate(settings.hydrate, columns, survey.frame, folder)
+        notes, warnings = notes + doubts + found.summary, warnings + found.warnings
     pages.add(name, folder, line, velocities, rows, files.thumbnails)
     return [*notes, station_count(rows)], warnings
-
-
-def _check_stations_exist(path: Path, settings: PipelineSettings, surveys: dict[str, Survey]) -> None:
-    for index, entry in enumerate(settings.repairs.stations):
-        where, survey = f"{path.name}: repairs.stations[{index}]", surveys.get(entry.profile or "")
-        if survey is None:
-            cure = "Remove its profile key." if "" in surveys else f"Give its profile as one of {', '.join(surveys)}."
-            raise InputError(f"{where} names no profile of this run. {cure}")
-        if entry.station > len(survey.stations):
-            raise InputError(
-                f"{where} names station {entry.station}, but the stations run from 1 to {len(survey.stations)}."
-            )
-        station = survey.stations[entry.station - 1]
-        if absent := sorted(set((entry.channels or {}).values()) - set(station.components)):
-            raise InputError(
-                f"{where}: station {entry.station} has no channel {absent[0]}. It has {', '.join(station.components)}."
-            )
 
 
 def _provenance(inputs: list[Path]) -> str:

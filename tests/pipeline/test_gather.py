@@ -10,6 +10,7 @@ from matplotlib.image import imread
 from matplotlib.text import Text
 from support.lines import tiny_line
 
+import obcproc
 from obcproc.core.errors import InputError
 from obcproc.core.layers import Layers
 from obcproc.io.coordinates import Frame
@@ -128,6 +129,21 @@ def test_a_profile_is_chosen_by_name_and_no_other_is_read(pipeline, views, tmp_p
 def test_a_station_that_is_not_there_is_refused(pipeline, station, profile, words):
     with pytest.raises(InputError, match=words):
         draw_gather(pipeline(GIVEN), station, profile=profile)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("x: 10, y: 20", "beyond its farthest shot"),
+        ("profile: a", "Remove its profile key"),
+        ("mute_offsets_m: [[-9999, 9999]]", "no shot"),
+    ],
+)
+def test_an_overrule_that_cannot_be_meant_is_refused_as_in_a_run(pipeline, keys, words):
+    path = pipeline(GIVEN + f"repairs: {{stations: [{{station: 4, {keys}}}]}}")
+    for command in (lambda: draw_gather(path, 4), lambda: obcproc.run(path)):
+        with pytest.raises(InputError, match=words):
+            command()
 
 
 def test_picks_are_saved_when_the_window_closes_and_a_pipeline_takes_them(pipeline, views, tmp_path, monkeypatch):

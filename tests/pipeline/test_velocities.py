@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from support.lines import TINY_MODEL, tiny_line
-from support.runs import run_line, write_pipeline
+from support.runs import read_rows, run_line, write_pipeline
 from support.velocity_truth import read_columns, velocity_errors
 
 import obcproc
@@ -50,6 +50,25 @@ def test_a_second_run_from_the_table_gives_the_same_images(automatic, tmp_path):
         np.testing.assert_array_equal(first["vs_m_s"], second["vs_m_s"])
         assert set(second["source"]) == {"given"}
         assert np.isnan(second["vp_std_m_s"]).all()
+
+
+def test_a_table_given_back_keeps_its_trends_and_errors_for_hydrate(tmp_path):
+    hydrate = {"seafloor_temperature_c": 5, "gradient_c_per_km": 25}
+    first = run_line(line(), tmp_path / "a", velocity={}, hydrate=hydrate)
+    again = run_line(line(), tmp_path / "b", velocity={"layers": str(first.folder / "velocity.csv")}, hydrate=hydrate)
+    found, refound = (read_rows(run.folder / "hydrate.csv") for run in (first, again))
+    assert "not_measured" in {row["flag"] for row in found}
+    assert [row["flag"] for row in refound] == [row["flag"] for row in found]
+    np.testing.assert_allclose(
+        *([float(row["saturation_std"] or "nan") for row in rows] for rows in (found, refound)), atol=0.001
+    )
+    assert any("source is trend" in note for note in again.notes)
+    assert not any("from the line" in warning for warning in again.warnings)
+
+
+def test_layers_whose_places_are_far_from_the_line_get_a_warning(tmp_path):
+    (tmp_path / "far.csv").write_text("x,y,top_m,base_m,vp_m_s,vs_m_s\n0,0,0,90,1550,150\n25,0,0,90,1560,160\n")
+    assert any("km from the line" in own for own in run_line(line(), tmp_path, velocity={"layers": "far.csv"}).warnings)
 
 
 def test_the_images_are_as_good_as_with_the_true_layers(automatic, tmp_path):

@@ -45,7 +45,7 @@ class StationSettings(Settings):
         if self.channels is not None and len(set(self.channels.values())) < len(self.channels):
             raise ValueError("channels gives one channel to two sensors")
         if self.channels is not None and not {"p", "z"} & set(self.channels):
-            raise ValueError("channels must name p or z, since no image can be made without both")
+            raise ValueError("channels must name p or z, since an image needs at least one of them")
         return self
 
 
