@@ -32,6 +32,8 @@ def test_from_files_to_images_in_three_commands(tmp_path):
         ("input:\n  files: [line.sgy]\nimaging:\n  max_strech: 0.2\n", ["line 4", "max_strech", "max_stretch"]),
         ("input:\n  files: [absent.sgy]\n", ["absent.sgy"]),
         ("input:\n  files: [pipeline.yaml]\n", ["pipeline.yaml", "SEG-Y"]),
+        ("logs:\n  files: [hole.las]\n", ["obcproc well"]),
+        ("input:\n  files: [line.sgy]\nvelocity: layers.csv\n", ["line 3", "Its keys are layers"]),
     ],
 )
 def test_a_mistake_gets_one_message_and_status_2_before_any_work(text, words, tmp_path):
@@ -41,6 +43,11 @@ def test_a_mistake_gets_one_message_and_status_2_before_any_work(text, words, tm
     assert all(word in done.stderr for word in words)
     assert "Traceback" not in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_recordings_given_in_place_of_a_pipeline_lead_to_init():
+    with pytest.raises(obcproc.InputError, match="obcproc init"):
+        obcproc.run("line.SGY")
 
 
 def test_help_loads_no_heavy_library():

@@ -82,6 +82,9 @@ def _decode(raw: bytes) -> str:
     raw = raw.removeprefix(codecs.BOM_UTF8)
     with suppress(UnicodeDecodeError):
         return raw.decode("utf-8")
+    # Binary data are refused whatever their code page, and looking for one takes half a minute on a SEG-Y file.
+    if binary := re.search(rb"\x00+[^\x00\x1a]", raw[:1_000_000]):
+        return raw[: binary.end()].decode("latin-1")
     # UTF-8 that was edited once in an older program has a few stray bytes among its good letters.
     text = raw.decode("utf-8", errors="surrogateescape")
     if 2 * len(_STRAY.findall(text)) <= len(re.findall("[^\x00-\x7f]", text)):

@@ -46,6 +46,8 @@ class YamlDocument:
 
 def read_yaml(path: Path | str) -> YamlDocument:
     path = Path(path)
+    if path.suffix.lower() in (".sgy", ".segy", ".su"):
+        raise InputError(f"{path}: a YAML file is wanted here, not recordings. `obcproc init` writes one for them.")
     text = _with_plain_spaces(read_text(path, max_bytes=MAX_YAML_BYTES), path)
     yaml = YAML(typ="safe", pure=True)
     try:

@@ -23,9 +23,16 @@ from obcproc.pipeline.inspection import index_as_delivered, names_were_used, ope
 _LONGEST_LIST, _MOST_PROFILES = 4, 200
 
 _OTHER_SECTIONS = """
-# Without layers of your own, the run says which velocities it used.
+# The run finds the velocities from the data, unless you give layers of your own:
 # velocity:
 #   layers: layers.csv    # columns: top_m, base_m, vp_m_s, vs_m_s
+
+# To estimate gas hydrate, give your site's values:
+# hydrate:
+#   seafloor_temperature_c: 5
+#   gradient_c_per_km: 25
+#   salinity_ppm: 35000
+#   clay_fraction: 0.6
 
 output:
   folder: out
@@ -164,7 +171,7 @@ def _quoted(text: str) -> str:
 
 
 def _exists(destination: Path) -> str:
-    return f"{shown(destination)} exists already, and is left as it is. Move it, or write the pipeline elsewhere."
+    return f"{shown(destination)} exists already, and is left as it is. Move it, or run init in another folder."
 
 
 def _create(destination: Path, text: str) -> None:

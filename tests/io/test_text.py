@@ -68,3 +68,10 @@ def test_missing_files_and_folders(tmp_path):
         read_text(tmp_path / "absent")
     with pytest.raises(InputError, match="is a folder"):
         read_text(tmp_path)
+
+
+def test_binary_data_are_refused_with_no_search_for_a_code_page(tmp_path, monkeypatch):
+    monkeypatch.delattr("obcproc.io.text._decode_code_page")
+    (path := tmp_path / "line.dat").write_bytes(b"\xc3\xf1\xf2\x40" * 800 + b"\0\0\0\1" * 9)
+    with pytest.raises(InputError, match="not plain text"):
+        read_text(path)

@@ -85,10 +85,10 @@ def test_aliases_cannot_multiply_without_bound(read, monkeypatch, form):
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):
-    with (tmp_path / "line.sgy").open("wb") as file:
+    with (tmp_path / "line.dat").open("wb") as file:
         file.truncate(yaml_file.MAX_YAML_BYTES + 1)
     with pytest.raises(InputError, match="over the limit of 10 MB"):
-        read_yaml(tmp_path / "line.sgy")
+        read_yaml(tmp_path / "line.dat")
 
 
 def test_dump_keeps_the_order_and_puts_rows_on_one_line():

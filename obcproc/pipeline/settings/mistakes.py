@@ -13,6 +13,7 @@ from obcproc.pipeline.settings import shapes
 
 MAX_SHOWN = 5
 
+_COMMANDS = {"input": "run", "logs": "well", "water": "synth"}
 _KINDS = {
     "a number": ("float_type", "float_parsing"),
     "a whole number": ("int_type", "int_parsing"),
@@ -63,6 +64,8 @@ def find_mistakes(error: ValidationError, model: type[BaseModel], document: Yaml
 
 def describe(mistakes: Sequence[Mistake], model: type[BaseModel], document: YamlDocument) -> str:
     """A line for each mistake, in the order of the file."""
+    if command := _other_command(model, document):
+        return f"{document.path}: this looks like a file for `obcproc {command}`. Give it to that command."
     unknown = [m for m in mistakes if m.code == "extra_forbidden"][: 10 * MAX_SHOWN]
     meant = {m.keys: _nearest_key(m.keys, model) for m in unknown}
     # A key that is misspelt or misplaced is missing too, but that is the same mistake.
@@ -77,6 +80,13 @@ def describe(mistakes: Sequence[Mistake], model: type[BaseModel], document: Yaml
     if len(mistakes) > MAX_SHOWN:
         sentences.append(f"... and {len(mistakes) - MAX_SHOWN:,} more.")
     return "\n".join(sentences)
+
+
+def _other_command(model: type[BaseModel], document: YamlDocument) -> str | None:
+    """The command whose file this is, if it lacks the section that this command's file needs."""
+    if any((key,) in document.lines for key in _COMMANDS if key in model.model_fields):
+        return None
+    return next((command for key, command in _COMMANDS.items() if (key,) in document.lines), None)
 
 
 def _locate(detail: Any, model: type[BaseModel], document: YamlDocument) -> Mistake:
@@ -173,7 +183,11 @@ def _sentence(mistake: Mistake, model: type[BaseModel], document: YamlDocument) 
         return f"{dotted(_first_required(mistake.keys, model))} is missing, and has no default. Give it a value."
     if mistake.is_wrong_kind or mistake.code in _RANGES:
         came = _shown(mistake.value, document.spellings.get(mistake.keys))
-        return f"{name or 'the file'} must be {mistake.text}, but is {came}.{_hint(mistake)}"
+        hint = _hint(mistake)
+        if name and not hint and mistake.text == "a section of keys":
+            keys = ", ".join(shapes.keys_of(shapes.at(model, mistake.keys)))
+            hint = keys and f" Its keys are {keys}."
+        return f"{name or 'the file'} must be {mistake.text}, but is {came}.{hint}"
     text = mistake.text.rstrip(".")
     if mistake.text.startswith(("Input ", "String ", "Value ")):  # pydantic's own words
         return f"{name} {text.split(' ', 1)[1]}, but is {_shown(mistake.value, None)}."
