@@ -18,6 +18,7 @@ def measure(folder: Path, floor_s: float) -> Iterator[str]:
 
 
 def _separation(folder: Path, floor_s: float) -> str:
+    np.seterr(invalid="ignore")  # PyLops divides zero by zero at 0 Hz
     from pylops.waveeqprocessing import WavefieldDecomposition
 
     gather = obcproc.read_gathers(folder / "base" / "pipeline.yaml")[8]

@@ -1,5 +1,6 @@
 """A modelled line of 16 stations, and longer or differently delivered ones made from it."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,9 @@ def write_line(folder: Path, copies: int, shot_order: bool = False, long_records
             for word, step in (("source_x", _LENGTH_CM), ("receiver_x", _LENGTH_CM), ("shot", _LENGTH_CM // 5000)):
                 piece[word] += (step * copy[chosen]).astype("i4")
             file.write(piece.view("u1"))
+        # Otherwise the system would be writing it out while the runs are timed.
+        file.flush()
+        os.fsync(file.fileno())
     return path
 
 

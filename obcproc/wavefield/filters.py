@@ -22,6 +22,8 @@ _SPREAD = np.array([0.7, 0.15, 0.8, 1.0, 0.6, 1.2, 0.3])
 # The geophones of one station are of one make, and are compared with the same hydrophone.
 _SPREAD_WITHIN_A_STATION = np.r_[0.06, 0.06, 0.02, _SPREAD[3:]]
 _MOST_STEPS = 25
+# A geophone's model that leaves more than this share of the energy may be of the wrong sensor.
+_POOR_SHARE = 0.005
 # In variances, for each frequency. Reflections just below the seafloor give up to about half of this.
 _PLAIN_MISFIT = 4.0
 _TRIAL_RESONANCES_HZ = (40.0, 80.0, 160.0, 320.0)
@@ -95,7 +97,7 @@ def fit_filter(
     """The likeliest filter, with its sign. `like` is another geophone of the station, whose element this one shares."""
     known = start or like
     model = _fit_model(evidence, start, like, accelerometer=known is not None and known.accelerometer)
-    if known is None and evidence.misfit(model) > _PLAIN_MISFIT * len(evidence.hertz):
+    if known is None and evidence.misfit(model) > _POOR_SHARE * np.linalg.norm(evidence.target) ** 2:
         other = _fit_model(evidence, None, None, accelerometer=True)
         model = other if evidence.misfit(other) < 0.5 * evidence.misfit(model) else model
 
@@ -161,6 +163,7 @@ def _refine(
 ) -> tuple[float, Array, float]:
     """Gauss-Newton steps. Slopes come from the target, so that noise in the source does not shrink the filter."""
     shape, gain, cost, slopes = start.copy(), 1.0, 0.0, np.ones(8, np.complex128)
+    best_gain, best_shape, best_cost, change = gain, shape.copy(), np.inf, np.zeros(8)
     for step in range(most_steps + 1):
         terms = _response(hertz, shape)
         if step == 0:
@@ -183,13 +186,14 @@ def _refine(
             normal[row + 1, row + 1] += spread[row] ** -2
             right[row + 1] += (usual[row] - shape[row]) / spread[row] ** 2
             cost += ((usual[row] - shape[row]) / spread[row]) ** 2
-        if step == most_steps or not np.isfinite(cost):
+        if step == 0 or cost < best_cost:
+            best_gain, best_shape, best_cost = gain, shape.copy(), cost
+            change = (inverse_of(normal) * right).sum(axis=1)
+            change *= min(0.9, 0.4 / np.abs(change).max())
+        else:
+            # The step went too far, which the trade between the delay and the coupling invites.
+            change /= 3
+        if not np.abs(change).max() > 3e-3:
             break
-        change = (inverse_of(normal) * right).sum(axis=1)
-        largest = np.abs(change).max()
-        if largest < 5e-3:
-            break
-        change *= min(0.8, 0.4 / largest)
-        gain *= np.exp(change[0])
-        shape += change[1:]
-    return gain, shape, cost
+        gain, shape = best_gain * np.exp(change[0]), best_shape + change[1:]
+    return best_gain, best_shape, best_cost

@@ -147,6 +147,8 @@ def echo_evidence(echo: SeafloorEcho, trial: SensorFilter, dominant_hz: float) -
 
 def corrected(trial: SensorFilter, hertz: Array, change: Array, variance: Array) -> Evidence:
     """Evidence that a filter should be `trial` × (1 + change). Where the change is unsure, the trial stands."""
+    # The trial is nearly right, so a large change is a wild value, such as the ghost's notch gives.
+    variance = variance + np.abs(change) ** 4
     trust = 0.3**2 / (0.3**2 + variance)
     weight = 1 / np.sqrt(trust * variance)
     return Evidence(hertz, weight / trial(hertz), weight * (1 + trust * change))
