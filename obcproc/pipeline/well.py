@@ -59,6 +59,11 @@ def run_well(path: Path | str) -> WellResult:
     fractures = _fracture_table(path, settings, profile, inputs, warnings)
     folder = settings.output.folder
     with staged_folder(folder, _OUTPUTS, keep=[path, *inputs.files], warn=warnings.append) as staging:
+        if (folder / "run.yaml").is_file():
+            warnings.append(
+                f"{folder} also holds a pipeline's results, and its {REPORT} is now the well's. To keep both "
+                "reports, give the well another output.folder and run the pipeline again."
+            )
         found = invert(profile, inputs.observed, inputs.errors, settings.inversion.draws, settings.inversion.seed)
         _describe(found, profile, notes, warnings)
         porosity = profile.draw(np.nan_to_num(found.joint.mean)[:, None, None], NOMINAL)["porosity"][:, 0, 0]

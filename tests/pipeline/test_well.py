@@ -57,6 +57,13 @@ def test_a_well_with_sand_from_gamma_ray_and_porosity_from_density(tmp_path):
     assert (result.folder / "saturation.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_well_that_shares_a_pipelines_folder_says_whose_report_it_holds(tmp_path):
+    write_log(tmp_path / "hole.csv", vp_m_s=1500 + DEPTH_M)
+    assert not any("pipeline's results" in warning for warning in run(tmp_path)[0].warnings)
+    (tmp_path / "out" / "run.yaml").touch()
+    assert any("pipeline's results" in warning for warning in run(tmp_path)[0].warnings)
+
+
 class Pasted(Settings):
     hydrate: HydrateSettings
 
