@@ -21,7 +21,7 @@ _USUAL_WITHOUT_ELEMENT = np.r_[np.log(0.3), _USUAL[1:]]
 _SPREAD = np.array([0.7, 0.15, 0.8, 1.0, 0.6, 1.2, 0.3])
 # The geophones of one station are of one make, and are compared with the same hydrophone.
 _SPREAD_WITHIN_A_STATION = np.r_[0.06, 0.06, 0.02, _SPREAD[3:]]
-_MOST_STEPS = 25
+_SEARCH_STEPS, _MOST_STEPS = 8, 25
 # A geophone's model that leaves more than this share of the energy may be of the wrong sensor.
 _POOR_SHARE = 0.005
 # In variances, for each frequency. Reflections just below the seafloor give up to about half of this.
@@ -119,7 +119,7 @@ def fit_filter(
 def _fit_model(
     evidence: Evidence, start: SensorFilter | None, like: SensorFilter | None, accelerometer: bool
 ) -> SensorFilter:
-    usual, spread = _USUAL_WITHOUT_ELEMENT if accelerometer else _USUAL, _SPREAD
+    usual, spread = (_USUAL_WITHOUT_ELEMENT, np.r_[0.01, _SPREAD[1:]]) if accelerometer else (_USUAL, _SPREAD)
     if like is not None and like.shape is not None and like.rest is None:
         usual, spread = np.r_[like.shape[:3], _USUAL[3:]], _SPREAD_WITHIN_A_STATION
     hertz, target = evidence.hertz, evidence.target + 0j
@@ -130,9 +130,9 @@ def _fit_model(
         # A few steps on a few frequencies show which resonance to start from.
         some = np.arange(0, len(hertz), max(len(hertz) // 40, 1))
         trials = (np.array([*usual[:3], np.log(hz), usual[4], np.log(1.25 * hz), 0]) for hz in _TRIAL_RESONANCES_HZ)
-        fits = (_refine(hertz[some], source[some], target[some], trial, usual, spread, 4) for trial in trials)
+        fits = (_refine(hertz[some], source[some], target[some], trial, usual, spread, True) for trial in trials)
         first = min(fits, key=lambda fit: fit[2])[1]
-    gain, shape, _ = _refine(hertz, source, target, first, usual, spread, _MOST_STEPS)
+    gain, shape, _ = _refine(hertz, source, target, first, usual, spread, False)
     return SensorFilter(float(gain), shape, accelerometer)
 
 
@@ -159,12 +159,12 @@ def _response(hertz: Array, shape: Array) -> Array:
 
 @kernel
 def _refine(
-    hertz: Array, source: Array, target: Array, start: Array, usual: Array, spread: Array, most_steps: int
+    hertz: Array, source: Array, target: Array, start: Array, usual: Array, spread: Array, searching: bool
 ) -> tuple[float, Array, float]:
-    """Gauss-Newton steps. Slopes come from the target, so that noise in the source does not shrink the filter."""
+    """Gauss-Newton steps. Once the search is over, slopes come from the target, so that noise shrinks no filter."""
     shape, gain, cost, slopes = start.copy(), 1.0, 0.0, np.ones(8, np.complex128)
     best_gain, best_shape, best_cost, change = gain, shape.copy(), np.inf, np.zeros(8)
-    for step in range(most_steps + 1):
+    for step in range(_SEARCH_STEPS if searching else _MOST_STEPS):
         terms = _response(hertz, shape)
         if step == 0:
             gain = np.sum(np.abs(target) ** 2) / np.sum((terms[0] * source * target.conj()).real)
@@ -175,10 +175,12 @@ def _refine(
             # No single frequency is allowed to count for much, however far out it is.
             weight = 1 / (1 + left / (9 + 0.09 * strength))
             cost += weight * left
+            lever = target[k] - residual if searching else target[k]
+            strength = lever.real**2 + lever.imag**2
             for row in range(1, 8):
                 slopes[row] = terms[row, k]
             for row in range(8):
-                right[row] += weight * ((target[k] * slopes[row]).conjugate() * residual).real
+                right[row] += weight * ((lever * slopes[row]).conjugate() * residual).real
                 for column in range(8):
                     normal[row, column] += weight * strength * (slopes[row].conjugate() * slopes[column]).real
         normal[0, 0] += 1e-9

@@ -107,3 +107,17 @@ def test_filters_mend_the_top_of_the_image_that_one_factor_spoils():
     }
     assert top["filter"] > 0.98
     assert top["scalar"] < 0.95
+
+
+def test_every_station_of_a_broadband_line_gets_a_tame_geophone_filter():
+    line = tiny_line(
+        stations={"count": 12},
+        water={"depth_m": 300},
+        shots={"high_cut_hz": 220},
+        record={"interval_s": 0.001, "length_s": 1.4},
+    )
+    for station, gather in enumerate(line.gathers):
+        calibration = calibrate(check_station(gather)[1])
+        assert not calibration.z.accelerometer
+        assert error(calibration.z(HERTZ), true_filter(line, station)) < 0.06
+        assert np.abs(calibration.x(np.array([300.0])) / calibration.x(np.array([60.0]))) < 12

@@ -23,6 +23,7 @@ def test_the_filter_inverts_a_geophone_with_its_sign(natural_hz, resonance_hz, g
     response = gain * geophone(natural_hz, resonance_hz)
     fitted = fit_filter(evidence_of(response), 60)
     assert fitted.rest is None
+    assert not fitted.accelerometer
     assert np.abs(fitted(HERTZ) * response - 1)[BAND].max() < 0.04
 
 
