@@ -11,6 +11,7 @@ from obcproc.core.gather import Component, Gather
 from obcproc.core.reduced import ReducedGather, reduce_time
 from obcproc.core.signal import analytic, cut, fast_length, median, peak_positions, power_of, ramp, spectra, traces_of
 from obcproc.core.water import USUAL_VELOCITY_M_S, WaterPaths, multiple_length_m, shot_line_direction
+from obcproc.core.words import counted
 
 FEWEST_SHOTS = 5
 # Wider than this, waves from below the seafloor run into the direct arrival.
@@ -22,7 +23,9 @@ def find_direct_arrival(gather: Gather) -> tuple[Picks, PositionFit]:
     """Find the direct arrival to within a fraction of its period, trusting neither the wiring nor the headers."""
     geometry = gather.geometry
     if len(geometry.range_m) < FEWEST_SHOTS:
-        raise UnusableStationError(f"it has {len(geometry.range_m)} usable shots, and {FEWEST_SHOTS} are the fewest")
+        raise UnusableStationError(
+            f"it has {counted(len(geometry.range_m), 'usable shot')}, and {FEWEST_SHOTS} are the fewest"
+        )
     inline = shot_line_direction(geometry.to_source_m)
     for names in (("p",), ("z",), ("x", "y")):
         channels = [traces for name, traces in gather.components.items() if name in names]

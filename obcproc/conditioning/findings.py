@@ -10,7 +10,3 @@ class Finding:
     words: str
     if_usual: str = ""
     """What to say instead, once, if most stations share it. Empty for a fault that is always the station's own."""
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

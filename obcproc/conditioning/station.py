@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from obcproc.conditioning.arrivals import FEWEST_SHOTS, find_direct_arrival, pick_direct_arrival, pick_multiple
-from obcproc.conditioning.findings import Finding, counted
+from obcproc.conditioning.findings import Finding
 from obcproc.conditioning.orientation import Orientation, measure_orientation, rotate
 from obcproc.conditioning.polarization import direct_pulses
 from obcproc.conditioning.position import Picks, PositionFit, fit_position
@@ -13,6 +13,7 @@ from obcproc.core.errors import UnusableStationError
 from obcproc.core.gather import Component, Gather
 from obcproc.core.reduced import ReducedGather, reduce_time
 from obcproc.core.water import WaterPaths
+from obcproc.core.words import counted
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ import numpy as np
 import scipy.linalg
 import scipy.ndimage
 
-from obcproc.conditioning.findings import Finding, counted
+from obcproc.conditioning.findings import Finding
 from obcproc.core.arrays import Array, kernel
 from obcproc.core.gather import Component, Gather
 from obcproc.core.reduced import ReducedGather
 from obcproc.core.signal import fast_length, median, ramp, spectra, traces_of
+from obcproc.core.words import counted
 
 _MOST_FILLED_SAMPLES = 64
 _FEWEST_LIVE = 0.4
@@ -27,6 +28,7 @@ def mend_traces(gather: Gather, fill: bool = True) -> tuple[Gather, list[Finding
     findings, mended = [], {}
     whole = np.ones(len(gather.geometry.range_m), bool)
     for name, traces in gather.components.items():
+        traces = np.asarray(traces, np.float32)
         top, bottom = traces.max(axis=1), traces.min(axis=1)
         broken = ~(np.isfinite(top) & np.isfinite(bottom))
         lost = np.zeros(len(traces), bool)

@@ -24,6 +24,13 @@ class Geometry:
     source_depth_m: float = np.nan
     """NaN where no header gives it."""
 
+    def __post_init__(self) -> None:
+        for name in ("receiver_xy_m", "source_xy_m"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), float))
+        if self.receiver_xy_m.shape != (2,) or self.source_xy_m.shape[1:] != (2,):
+            shapes = f"{self.receiver_xy_m.shape} and {self.source_xy_m.shape}"
+            raise ValueError(f"receiver_xy_m and source_xy_m must be shaped (2,) and (shots, 2), but are {shapes}")
+
     @property
     def to_source_m(self) -> Array:
         """The vector from the receiver to each shot."""
@@ -58,6 +65,16 @@ class Gather:
     radial: bool = False
     """Whether X and Y are radial and transverse, rather than along two fixed axes."""
 
+    def __post_init__(self) -> None:
+        shots = len(self.geometry.source_xy_m)
+        for name, traces in self.components.items():
+            object.__setattr__(self, name, traces := np.asarray(traces))
+            if traces.ndim != 2 or traces.shape != (shots, self.sample_count):
+                raise ValueError(
+                    f"{name} must have a row for each of the {shots} shots, all of one length, "
+                    f"but is shaped {traces.shape}"
+                )
+
     @property
     def components(self) -> dict[Component, Array]:
         """The components that the station has."""
@@ -77,5 +94,12 @@ class Gather:
 
     def select(self, shots: Array) -> Self:
         """Keep the shots that an index or a mask names."""
-        kept = self.with_components({name: traces[shots] for name, traces in self.components.items()})
-        return replace(kept, geometry=self.geometry.select(shots))
+        kept = {name: traces[shots] for name, traces in self.components.items()}
+        return replace(
+            self,
+            geometry=self.geometry.select(shots),
+            p=kept.get("p"),
+            z=kept.get("z"),
+            x=kept.get("x"),
+            y=kept.get("y"),
+        )

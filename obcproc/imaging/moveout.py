@@ -47,6 +47,8 @@ def move_out(
 
     Samples whose pulse would lengthen by more than the fraction `max_stretch` are muted.
     """
+    if mode not in ("pp", "ps"):
+        raise ValueError(f'mode must be "pp" or "ps", but is {mode!r}')
     axes, paths = reflectivity.axes, reflectivity.axes.paths
     traces = reflectivity.pp if mode == "pp" else reflectivity.ps
     if traces is None:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from obcproc.conditioning.station import condition
-from obcproc.core.reduced import ReducedGather
 from obcproc.io.survey import read_gather
 from obcproc.pipeline.measure import MARGIN_S, imaging_reach_m
 from obcproc.pipeline.plan import StationPlan
@@ -19,9 +18,8 @@ from obcproc.wavefield.separation import Wavefields, separate
 
 @dataclass(frozen=True)
 class Stages:
-    """One station at each stage."""
+    """One station before and after deconvolution."""
 
-    conditioned: ReducedGather
     waves: Wavefields
     reflectivity: Reflectivity
     shear_leak: float
@@ -52,4 +50,4 @@ def process_station(
         reflectivity = remove_multiples(reflectivity)
     if settings.deconvolution.remove_shear_leak and "z" in gather.traces:
         reflectivity, leak = remove_shear_leak(reflectivity)
-    return Stages(gather, waves, keep_quiet_band(reflectivity) if for_image else reflectivity, leak)
+    return Stages(waves, keep_quiet_band(reflectivity) if for_image else reflectivity, leak)

@@ -11,8 +11,9 @@ import numpy as np
 
 from obcproc.core.errors import InputError
 from obcproc.core.gather import COMPONENTS
+from obcproc.core.words import counted
 from obcproc.io.segy.detect import read_layouts
-from obcproc.io.segy.findings import Findings, counted, shown
+from obcproc.io.segy.findings import Findings, shown
 from obcproc.io.segy.headers import UNIT_NAMES, Headers
 from obcproc.io.segy.layout import Layout
 from obcproc.io.segy.scan import Batch, read_headers, scan_headers

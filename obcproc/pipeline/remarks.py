@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from obcproc.conditioning.findings import counted
+from obcproc.core.words import counted
 from obcproc.pipeline.plan import LinePlan
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.wavefield.sea_surface import ASSUMED_SEAFLOOR_COEFFICIENT

@@ -1,7 +1,7 @@
 """A whole run: the passes over each profile, in order."""
 
 import platform
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -87,10 +87,11 @@ def _run_profile(
     velocities = find_velocities(line, settings, executor)
     notes = [*line_notes(line, settings), *velocities.notes]
     warnings = [*survey.warnings, *line_warnings(line), *velocities.warnings]
-    given = None
+    doubts: list[str] = []
     if isinstance(settings.velocity.layers, Path):
         given = GivenLayers(settings.velocity.layers, velocities.columns, survey.frame)
-        warnings += given.warnings()
+        columns, doubts = given.with_doubts()
+        velocities, warnings = replace(velocities, columns=columns), warnings + given.warnings()
 
     layers = [column.layers for column in velocities.columns]
     images: dict[int, StationImage] = {}
@@ -106,8 +107,7 @@ def _run_profile(
     velocities.write(folder, survey.frame)
 
     if settings.hydrate is not None:
-        columns, doubts = given.with_doubts() if given else (velocities.columns, [])
-        found = hydrate.estimate_hydrate(settings.hydrate, columns, survey.frame, folder)
+        found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
         notes, warnings = notes + doubts + found.summary, warnings + found.warnings
     pages.add(name, folder, line, velocities, rows, files.thumbnails)
     return [*notes, station_count(rows)], warnings

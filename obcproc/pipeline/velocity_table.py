@@ -34,11 +34,13 @@ def velocity_rows(
     places = frame.for_tables(np.array([column.xy_m for column in columns]))
     for column, profile, (x, y) in zip(columns, profiles, places.tolist(), strict=True):
         layers, count = column.layers, len(column.layers.base_m)
+        # A trend that was given back is still a trend.
+        source = np.where((profile.source == Source.GIVEN) & ~column.measured, Source.TREND, profile.source)
         yield from zip(
             [column.station] * count, [x] * count, [y] * count,
             *map(_rounded, (layers.top_m, layers.base_m, layers.vp_m_s, layers.vs_m_s)),
             *map(_rounded, (column.base_std_m, column.vp_std_m_s, column.vs_std_m_s)),
-            *_SOURCES[profile.source].tolist(), range(1, count + 1), [number or None for number in profile.horizon],
+            *_SOURCES[source].tolist(), range(1, count + 1), [number or None for number in profile.horizon],
             *map(_rounded, (1000 * layers.pp_time_s, 1000 * layers.ps_time_s, layers.vp_m_s / layers.vs_m_s)),
             [round(column.distance_m, 1)] * count,
             strict=True,

@@ -3,7 +3,6 @@
 import numpy as np
 
 from obcproc.core.arrays import Array
-from obcproc.core.layers import Layers
 from obcproc.velocity.events import Horizons
 
 _USUAL_PERIOD_S = 0.015
@@ -12,12 +11,6 @@ _USUAL_PERIOD_S = 0.015
 def vp_vs_ratio(pp_interval_s: Array, ps_interval_s: Array) -> Array:
     """Vp/Vs between two depth-equivalent horizons. Hardage et al. (2009), eq. 7.1."""
     return np.asarray(2 * ps_interval_s / pp_interval_s - 1)
-
-
-def layers_from_times(pp_time_s: Array, ps_time_s: Array, vp_m_s: Array) -> Layers:
-    """The layers whose bases have these P-P and P-SV times, below the seafloor."""
-    pp_interval_s, ps_interval_s = np.diff(pp_time_s, prepend=0), np.diff(ps_time_s, prepend=0)
-    return Layers(np.cumsum(vp_m_s * pp_interval_s / 2), vp_m_s, vp_m_s / vp_vs_ratio(pp_interval_s, ps_interval_s))
 
 
 def impose(found: Horizons, time_s: Array, pp_time_s: Array, number: Array, converted: bool) -> Horizons:

@@ -63,6 +63,8 @@ def calibrate(
     crosstalk: Literal["measure", "tilted", "ignore"] = "measure",
 ) -> Calibration:
     """Measure one station's filters. X must be the motion along the line."""
+    if method not in ("filter", "scalar"):
+        raise ValueError(f'method must be "filter" or "scalar", but is {method!r}')
     gather.require_both_vertical_sensors()
     return settle(trial_calibration(gather, early, method, crosstalk))
 

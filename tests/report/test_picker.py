@@ -7,7 +7,7 @@ import pytest
 from matplotlib.backend_bases import KeyEvent, MouseEvent
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from support.events import BED, bed_reflectivity
+from support.beds import BED, bed_reflectivity
 
 from obcproc.core.errors import InputError
 from obcproc.core.layers import Layers

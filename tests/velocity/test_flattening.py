@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.events import BED, bed_reflectivity
+from support.beds import BED, bed_reflectivity
 
 from obcproc.core.layers import Layers
 from obcproc.velocity import editing

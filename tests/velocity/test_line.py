@@ -6,7 +6,6 @@ from support.events import EARTH, WATER_M, WATER_M_S, events_of, joined, picks_o
 
 from obcproc.core.layers import Layers
 from obcproc.velocity.events import Events
-from obcproc.velocity.interpreter import layers_from_times
 from obcproc.velocity.line import find_layers
 from obcproc.velocity.profile import Source
 
@@ -22,12 +21,6 @@ def changed(layer, **values):
     return replace(
         EARTH, **{name: np.where(np.arange(6) == layer, value, getattr(EARTH, name)) for name, value in values.items()}
     )
-
-
-def test_the_papers_check_value():
-    layers = layers_from_times(np.array([0.170]), np.array([0.984]), np.array([1560.0]))
-    assert layers.base_m[0] == pytest.approx(133, abs=0.5)
-    assert layers.vs_m_s[0] == pytest.approx(148, abs=0.55)
 
 
 def test_the_papers_check_value_through_the_analysis():

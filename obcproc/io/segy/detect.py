@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from obcproc.core.errors import InputError
+from obcproc.core.words import counted
 from obcproc.io.segy import limits
-from obcproc.io.segy.findings import Findings, counted, shown
+from obcproc.io.segy.findings import Findings, shown
 from obcproc.io.segy.layout import FORMAT_OF_CODE, Layout, SampleFormat, opened, read_at
 from obcproc.io.segy.lengths import Body, word_of
 from obcproc.io.segy.words import HEADER_BYTES, STANDARD_WORDS, Words

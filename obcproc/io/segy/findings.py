@@ -3,15 +3,13 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from obcproc.core.words import counted
+
 
 def shown(path: str | Path) -> str:
     """A path as a message gives it: from the working folder, if it lies there."""
     path, here = Path(path), Path.cwd()
     return str(path.relative_to(here) if path.is_relative_to(here) else path)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def shown_together(first: str | Path, file_count: int) -> str:

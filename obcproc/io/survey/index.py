@@ -11,8 +11,9 @@ from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
 from obcproc.core.gather import COMPONENTS, Geometry
 from obcproc.core.lines import Line, trace_line
+from obcproc.core.words import counted
 from obcproc.io.segy.detect import read_layouts
-from obcproc.io.segy.findings import Findings, counted, shown
+from obcproc.io.segy.findings import Findings, shown
 from obcproc.io.segy.floats import check_float_format
 from obcproc.io.segy.layout import Layout
 from obcproc.io.survey.catalogue import Catalogue

@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 
 from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
+from obcproc.core.words import counted
 from obcproc.io.segy import limits
-from obcproc.io.segy.findings import counted
 from obcproc.io.survey.catalogue import Catalogue, ReceiverSums
 from obcproc.io.survey.components import SKIPPED
 

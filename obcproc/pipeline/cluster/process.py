@@ -53,7 +53,12 @@ def environment_kept() -> Iterator[None]:
     """Dask sets its workers' variables, such as OMP_NUM_THREADS, in this process too."""
     import dask
 
-    names = [*dask.config.get("distributed.nanny.pre-spawn-environ"), "PYTHONHASHSEED", "__DASK_PARENT_PID"]
+    names = [
+        *dask.config.get("distributed.nanny.pre-spawn-environ"),
+        "PYTHONHASHSEED",
+        "__DASK_PARENT_PID",
+        "DASK_PARENT",
+    ]
     before = {name: os.environ.get(name) for name in names}
     try:
         yield
