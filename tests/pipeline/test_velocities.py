@@ -48,8 +48,8 @@ def test_a_second_run_from_the_table_gives_the_same_images(automatic, tmp_path):
         np.testing.assert_array_equal(again.image(name).samples, automatic.image(name).samples)
     for first, second in zip(columns(automatic), columns(again), strict=True):
         np.testing.assert_array_equal(first["vs_m_s"], second["vs_m_s"])
-    assert set(second["source"]) == {"given", "trend"}
-        assert np.isnan(second["vp_std_m_s"]).all()
+        np.testing.assert_array_equal(second["source"], np.where(first["source"] == "trend", "trend", "given"))
+        np.testing.assert_array_equal(second["vp_std_m_s"], first["vp_std_m_s"])
 
 
 def test_a_table_given_back_keeps_its_trends_and_errors_for_hydrate(tmp_path):
