@@ -47,7 +47,7 @@ def test_a_byte_that_windows_leaves_undefined_does_not_stop_the_read(read):
     ("raw", "message"),
     [
         (b"PK\x03\x04rest", "a workbook"),
-        (gzip.compress(b"a,b"), "gzip"),
+        (gzip.compress(b"a,b", mtime=0), "gzip"),
         (bytes(range(256)) * 4, "binary data"),
         ("abc".encode("utf-16")[:-1], "not valid utf-16"),
     ],
