@@ -251,7 +251,7 @@ def test_header_words_may_be_ibm_floats(tmp_path):
         (b"depth,vp\n" * 2000, "not a SEG-Y"),
         (bytes(9000), "not a SEG-Y"),
         (np.random.default_rng(0).bytes(300_000), "not a SEG-Y"),
-        (gzip.compress(bytes(9000)), "gzip"),
+        (gzip.compress(bytes(9000), mtime=0), "gzip"),
     ],
     ids=["empty", "tiny", "table", "zeros", "noise", "gzip"],
 )
