@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
+from obcproc.core.gather import Geometry
 from obcproc.core.water import shot_line_direction
 from obcproc.io.survey import Survey
 from obcproc.pipeline.settings.pipeline import PipelineSettings
@@ -24,6 +26,15 @@ def check_overrules(path: Path, settings: PipelineSettings, surveys: Mapping[str
             _check_station(where, entry, surveys[name])
 
 
+def unmuted_shots(entry: StationSettings, geometry: Geometry) -> Array:
+    """Mark the shots that lie outside every range of `mute_offsets_m`."""
+    offset_m = geometry.to_source_m @ shot_line_direction(geometry.to_source_m)
+    allowed = np.ones(len(offset_m), bool)
+    for pair in entry.mute_offsets_m:
+        allowed &= (offset_m < min(pair)) | (offset_m > max(pair))
+    return allowed
+
+
 def _check_station(where: str, entry: StationSettings, survey: Survey) -> None:
     if entry.station > len(survey.stations):
         raise InputError(
@@ -34,9 +45,7 @@ def _check_station(where: str, entry: StationSettings, survey: Survey) -> None:
         raise InputError(
             f"{where}: station {entry.station} has no channel {absent[0]}. It has {', '.join(station.components)}."
         )
-    offset_m = station.geometry.to_source_m @ shot_line_direction(station.geometry.to_source_m)
-    muted = [(offset_m >= min(pair)) & (offset_m <= max(pair)) for pair in entry.mute_offsets_m]
-    if muted and not entry.drop and np.any(muted, axis=0).all():
+    if entry.mute_offsets_m and not entry.drop and not unmuted_shots(entry, station.geometry).any():
         raise InputError(
             f"{where}: mute_offsets_m leaves station {entry.station} no shot. Each pair is a range to leave out. "
             "To leave out the station, give drop: true."

@@ -16,6 +16,7 @@ from obcproc.io.coordinates import Frame
 from obcproc.io.survey import Station, Survey
 from obcproc.pipeline.execution import Executor
 from obcproc.pipeline.measure import Measurement, StationJob, measure_stations
+from obcproc.pipeline.overrules import unmuted_shots
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.pipeline.settings.repairs import StationSettings
 from obcproc.wavefield.calibration import Calibration, pool
@@ -114,12 +115,9 @@ def _position_m(station: Station, check: StationCheck, verdict: Verdict) -> Arra
 
 def _job(station: Station, entry: StationSettings | None, automatic: bool, frame: Frame) -> StationJob:
     geometry = station.geometry
-    allowed = np.ones(len(geometry.source_xy_m), bool)
     if entry is None:
-        return StationJob(station, allowed, Overrule(keep=not automatic))
+        return StationJob(station, np.ones(len(geometry.source_xy_m), bool), Overrule(keep=not automatic))
     inline, held = shot_line_direction(geometry.to_source_m), dict[int, float]()
-    for pair in entry.mute_offsets_m:
-        allowed &= (geometry.to_source_m @ inline < min(pair)) | (geometry.to_source_m @ inline > max(pair))
     if entry.x is not None:
         shift_m = frame.to_metres(np.array([entry.x, entry.y])) - geometry.receiver_xy_m
         held |= {ALONG: float(shift_m @ inline), ACROSS: float(shift_m @ [-inline[1], inline[0]])}
@@ -127,7 +125,7 @@ def _job(station: Station, entry: StationSettings | None, automatic: bool, frame
         held[DEPTH] = entry.water_depth_m
     clock_s = None if entry.clock_ms is None else entry.clock_ms / 1000
     overrule = Overrule(entry.keep or not automatic, entry.channels, entry.turn_deg, entry.tilt_deg, held, clock_s)
-    return StationJob(station, allowed, overrule)
+    return StationJob(station, unmuted_shots(entry, geometry), overrule)
 
 
 def _in_words(entry: StationSettings) -> str:
