@@ -8,8 +8,9 @@ from obcproc.conditioning.position import DELAY, Picks, PositionFit, first_guess
 from obcproc.core.arrays import Array, kernel
 from obcproc.core.errors import UnusableStationError
 from obcproc.core.gather import Component, Gather
+from obcproc.core.interpolation import cut
 from obcproc.core.reduced import ReducedGather, reduce_time
-from obcproc.core.signal import analytic, cut, fast_length, median, peak_positions, power_of, ramp, spectra, traces_of
+from obcproc.core.signal import analytic, fast_length, median, peak_positions, power_of, ramp, spectra, traces_of
 from obcproc.core.water import USUAL_VELOCITY_M_S, WaterPaths, multiple_length_m, shot_line_direction
 from obcproc.core.words import counted
 
@@ -51,7 +52,9 @@ def arrival_strength(gather: Gather, paths: WaterPaths, traces: Array) -> float:
     at = (paths.time_s[near] - gather.start_s) / gather.interval_s
     quiet = np.maximum(at - paths.lead_s / gather.interval_s - count, 0)
     starts = (at - count / 2, quiet, np.full(len(at), gather.sample_count - count))
-    during, before, last = (float(median(cut(traces[near], np.round(first), count).var(axis=1))) for first in starts)
+    traces = traces[near]
+    windows = np.array([cut(traces, first.round(), count) for first in starts])
+    during, before, last = median(windows.var(axis=2)).tolist()
     noise = before if median(quiet) > 0 else min(before, last)
     return float(np.sqrt(during / max(noise, 1e-12 * during, 1e-300)))
 
@@ -70,16 +73,16 @@ def pick_direct_arrival(
     lag_s, length = np.arange(-half, half + 1) * interval_s, fast_length(4 * half)
     window = ramp(np.abs(lag_s), lag_s[-1], lag_s[-1] / 2)
     time_s, pilot = paths.time_s, np.zeros(0)
+    steep, reach = paths.nearest(30, FEWEST_SHOTS), _UPSAMPLING * half // 3
     for _ in range(2):
         pulses = cut(traces, (time_s - gather.start_s) / interval_s - half, len(lag_s))
-        pulses = (pulses - pulses.mean(axis=1, keepdims=True)) * window
-        pulses /= np.maximum(np.linalg.norm(pulses, axis=1, keepdims=True), 1e-30)
-        pilot = median(pulses[paths.nearest(30, FEWEST_SHOTS)], axis=0)
-        match = traces_of(spectra(pulses, length) * spectra(pilot, length).conj(), _UPSAMPLING * length)
-        reach = _UPSAMPLING * half // 3
-        shift = peak_positions(np.roll(match, reach, axis=1)[:, : 2 * reach + 1]) - reach
+        pulses = (pulses - pulses.sum(axis=1, keepdims=True) / len(lag_s)) * window
+        pulses /= np.maximum(np.sqrt(np.square(pulses).sum(axis=1, keepdims=True)), 1e-30)
+        pilot = spectra(median(pulses[steep], axis=0), length)
+        match = traces_of(spectra(pulses, length) * pilot.conj(), _UPSAMPLING * length)
+        shift = peak_positions(match.take(np.arange(-reach, reach + 1), axis=1)) - reach
         time_s = time_s + shift * interval_s / _UPSAMPLING
-    fine = analytic(traces_of(spectra(pilot, length), _UPSAMPLING * length))
+    fine = analytic(traces_of(pilot, _UPSAMPLING * length))
     peak = float(peak_positions(np.abs(fine)[None])[0])
     centre_s = (peak / _UPSAMPLING - half) * interval_s
     picks = replace(
@@ -153,10 +156,10 @@ def _echoes(reduced: ReducedGather) -> Array:
     )
     total = np.zeros((len(axes.recorded_s), length // 2 + 1), np.complex64)
     for traces in reduced.traces.values():
-        source = spectra(traces * window, length)
-        power = np.abs(source) ** 2
+        source = spectra(traces, length, window)
+        power = power_of(source)
         damped = power + 0.01 * power.max(axis=1, keepdims=True) + np.float32(1e-30)
-        total += spectra(traces * (1 - window), length) * source.conj() / damped
+        total += spectra(traces, length, 1 - window) * source.conj() / damped
     return traces_of(total, _UPSAMPLING * length)
 
 
@@ -166,17 +169,29 @@ def _first_peaks(gather: Gather, channels: list[Array]) -> tuple[Array, float, f
     loudest = np.sort(np.concatenate([np.abs(traces).argmax(axis=1) for traces in channels]))
     count = min(int(1.2 * loudest[9 * len(loudest) // 10] + 0.3 / gather.interval_s), gather.sample_count)
     signals, time_s = [analytic(traces[:, :count]) for traces in channels], gather.time_s[:count]
-    power = np.sum([power_of(signal) for signal in signals], axis=0)
+    power, range_m = sum(map(power_of, signals[1:]), power_of(signals[0])), gather.geometry.range_m
     # Nothing that came through the water can be much earlier than this.
-    power *= time_s > 0.8 * gather.geometry.range_m[:, None] / USUAL_VELOCITY_M_S
-    strong = power > 0.3 * power.max(axis=1, keepdims=True)
-    at = np.clip((strong[:, :-1] & (power[:, 1:] < power[:, :-1])).argmax(axis=1), 1, count - 2)
+    at = _first_strong_peaks(power, time_s.searchsorted(0.8 * range_m / USUAL_VELOCITY_M_S, "right"))
     rows = np.arange(len(at))
     turn = np.sum([signal[rows, at + 1] * signal[rows, at].conj() for signal in signals], axis=0)
-    nearest = np.argsort(gather.geometry.range_m)[: 4 * FEWEST_SHOTS]
+    nearest = np.argsort(range_m)[: 4 * FEWEST_SHOTS]
     radians_per_sample = max(float(median(np.angle(turn[nearest]))), 2 * np.pi * gather.interval_s / 0.5)
     period = 2 * np.pi / radians_per_sample
     before = np.maximum(at[nearest, None] - np.arange(round(3 * period), -1, -1), 0)
     rising = median(np.sum([np.abs(traces[nearest[:, None], before]) for traces in channels], axis=0), axis=0)
     rise = len(rising) - 1 - int((rising > 0.1 * rising.max()).argmax())
     return time_s[at], period * gather.interval_s, rise * gather.interval_s
+
+
+@kernel
+def _first_strong_peaks(power: Array, earliest: Array) -> Array:
+    at = np.ones(len(power), np.int64)
+    for shot, row in enumerate(power):
+        loudest = np.float32(0)
+        for sample in range(earliest[shot], len(row)):
+            loudest = row[sample] if row[sample] > loudest else loudest
+        for sample in range(earliest[shot], len(row) - 1):
+            if row[sample] > 0.3 * loudest and row[sample + 1] < row[sample]:
+                at[shot] = max(sample, 1)
+                break
+    return at

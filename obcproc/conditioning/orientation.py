@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from obcproc.conditioning.polarization import DirectPulses, Response, direct_pulses, regress
+from obcproc.core.arrays import Array
 from obcproc.core.gather import Component
 from obcproc.core.reduced import ReducedGather
+from obcproc.core.signal import median
 
 # How far the gains of two geophones of one make are likely to differ, as a logarithm.
 _GAIN_SPREAD = 0.2
@@ -78,7 +80,7 @@ def measure_orientation(
 
     # Along the line the ratio of one geophone's two responses gives the tilt, whatever its gain.
     pitch = np.arctan(sum(share * vertical[name] for name, share in along.items()) / heard_inline)
-    aside_m = np.median(np.sqrt(np.maximum(paths.range_m**2 - paths.offset_m**2, 0)))
+    aside_m = median(np.sqrt(np.maximum(paths.range_m**2 - paths.offset_m**2, 0)))
     heard_across = sum(share * vertical[name] for name, share in across.items())
     roll = np.arctan(abs(heard_across / vertical["z"])) - np.arctan(aside_m / paths.depth_m) if across else 0.0
     if tilt_deg is None:
@@ -93,15 +95,22 @@ def rotate(gather: ReducedGather, orientation: Orientation) -> ReducedGather:
     of a tilt is taken out in calibration, once the geophones' responses are the same.
     """
     traces = {
-        name: sum(np.float32(share) * gather.traces[held] for held, share in shares.items() if share)
-        for name, shares in orientation.mix.items()
-        if set(shares) <= set(gather.traces)
+        name: _mixed(gather, shares) for name, shares in orientation.mix.items() if set(shares) <= set(gather.traces)
     }
     if orientation.radial and "x" in traces:
         paths = gather.axes.paths
         traces["x"] = traces["x"] * (-paths.offset_m / np.maximum(paths.range_m, 1e-6))[:, None].astype("f4")
     pressure = {name: rows for name, rows in gather.traces.items() if name == "p"}
-    return ReducedGather(gather.axes, pressure | {name: np.asarray(rows) for name, rows in traces.items()})
+    return ReducedGather(gather.axes, pressure | traces)
+
+
+def _mixed(gather: ReducedGather, shares: dict[Component, float]) -> Array:
+    parts = [
+        gather.traces[held] if share == 1 else np.float32(share) * gather.traces[held]
+        for held, share in shares.items()
+        if share
+    ]
+    return np.asarray(sum(parts[1:], parts[0]))
 
 
 def _signed_size(value: complex) -> float:
@@ -126,7 +135,10 @@ def _heading_deg(pulses: DirectPulses, reference: Component, inline: dict[Compon
     log_tangent = np.log(abs(inline["y"]) + 1e-300) - np.log(abs(inline["x"]) + 1e-300)
     if log_tangent < np.log(np.tan(np.radians(_SLIGHT_TURN_DEG))):
         return 0.0
-    estimates, counts = zip(*(_from_noise(pulses, reference, band) for band in range(len(pulses.bands))), strict=True)
+    noise = [pulses.noise(name) for name in _HORIZONTALS]
+    estimates, counts = zip(
+        *(_from_noise(pulses, noise, reference, band) for band in range(len(pulses.bands))), strict=True
+    )
     estimate = np.average(estimates, weights=np.add(counts, 1e-9))
     if np.isfinite(estimate) and abs(estimate.real - log_tangent) < 4 * _GAIN_SPREAD:
         chance = np.cosh(min(abs(log_tangent), 20)) ** 2 / (sum(counts) + 1e-9)
@@ -136,10 +148,10 @@ def _heading_deg(pulses: DirectPulses, reference: Component, inline: dict[Compon
     return float(np.degrees(np.arctan(np.exp(log_tangent))) * np.sign(inline["x"] * inline["y"] or 1))
 
 
-def _from_noise(pulses: DirectPulses, reference: Component, band: int) -> tuple[complex, float]:
+def _from_noise(pulses: DirectPulses, noise: list[Array], reference: Component, band: int) -> tuple[complex, float]:
     """The logarithm of tan(heading) in one band, and how many independent values of the noise it rests on."""
     in_x, in_y = (pulses.response(name, reference, reference == "p", band).inline for name in _HORIZONTALS)
-    noise_x, noise_y = (pulses.noise[name][:, pulses.bands[band]] for name in _HORIZONTALS)
+    noise_x, noise_y = (rows[:, pulses.bands[band]] for rows in noise)
     # A window does not count if it holds more than noise, such as the recorder's start-up.
     level = np.sqrt((np.abs(noise_x) ** 2 + np.abs(noise_y) ** 2).sum(axis=1))
     quiet = level < 4 * np.sort(level)[len(level) // 4]

@@ -1,5 +1,6 @@
 """How each channel hears the direct arrival as the shots pass by."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,10 +9,10 @@ import numpy as np
 from obcproc.core.arrays import Array, kernel
 from obcproc.core.gather import Component
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, median, ramp, spectra
+from obcproc.core.signal import fast_length, median, power_of, ramp, spectra
 
 # Shares of the pulse's energy, from low frequency to high. The first band is mostly below any coupling resonance.
-_BAND_EDGES = (0.02, 0.25, 0.55, 0.85)
+_BAND_EDGES = np.array([0.02, 0.25, 0.55, 0.85])
 # Well inside any critical angle.
 _STEEP_DEG = 42.0
 
@@ -32,21 +33,20 @@ class DirectPulses:
 
     bands: tuple[slice, ...]
     pulses: dict[Component, Array]
-    noise: dict[Component, Array]
-    """Of several windows on every trace, each as long as the pulse's."""
+    noise: Callable[[Component], Array]
+    """Transforms several windows on every trace, each as long as the pulse's."""
     cos: Array
     sin: Array
     """Along the line, with its sign."""
 
     def signal_to_noise(self, name: Component) -> float:
         band = slice(self.bands[0].start, self.bands[-1].stop)
-        signal, noise = (median((np.abs(rows[name][:, band]) ** 2).sum(axis=1)) for rows in (self.pulses, self.noise))
+        signal, noise = (median(power_of(rows[:, band]).sum(axis=1)) for rows in (self.pulses[name], self.noise(name)))
         return float(np.sqrt(signal / max(noise, 1e-12 * signal, 1e-300)))
 
     def ratios(self, name: Component, reference: Component, band: int = 0) -> Array:
         """One channel over another, shot by shot, which cancels the source."""
-        top, bottom = self.pulses[name][:, self.bands[band]], self.pulses[reference][:, self.bands[band]]
-        return np.asarray((top * bottom.conj()).sum(axis=1) / ((np.abs(bottom) ** 2).sum(axis=1) + 1e-300))
+        return _ratios(self.pulses[name], self.pulses[reference], self.bands[band].start, self.bands[band].stop)
 
     def response(self, name: Component, reference: Component, is_pressure: bool, band: int = 0) -> Response:
         """Fit a channel against a hydrophone, or else against a vertical geophone."""
@@ -64,27 +64,52 @@ def direct_pulses(gather: ReducedGather, most_noise_windows: int = 9) -> DirectP
     length = fast_length(max(2 * len(time_s), 12 * paths.period_s / axes.interval_s))
     starts = np.arange(max(span.start - len(time_s), 0), -1, -(2 * len(time_s) // 3))[:most_noise_windows]
     recorded = (axes.recorded_s[:, :1] <= axes.time_s[starts]).ravel()
-    before = starts[:, None] + np.arange(len(time_s))
+    before, enough = starts[:, None] + np.arange(len(time_s)), np.count_nonzero(recorded) > 3
 
-    def noise(traces: Array) -> Array:
+    def noise(name: Component) -> Array:
         # Where recording starts too late to show the noise, the end of the trace stands in.
-        rows = traces[:, before].reshape(-1, len(time_s))[recorded] if recorded.sum() > 3 else traces[:, -len(time_s) :]
-        return spectra((rows - rows.mean(axis=1, keepdims=True)) * window, length).astype(complex)
+        traces = gather.traces[name]
+        rows = traces[:, before].reshape(-1, len(time_s))[recorded] if enough else traces[:, -len(time_s) :]
+        return spectra(rows - rows.sum(axis=1, keepdims=True) / len(time_s), length, window).astype(complex)
 
-    pulses = {name: spectra(rows[steep, span] * window, length).astype(complex) for name, rows in gather.traces.items()}
-    # Only what the shots have in common counts, so that a channel of noise does not set the bands.
-    common = sum(
-        np.abs((rows[1:] * rows[:-1].conj()).sum(axis=0)) / (np.linalg.norm(rows) ** 2 + 1e-300)
-        for rows in pulses.values()
-    )
-    edges = np.searchsorted(np.cumsum(common), np.multiply(_BAND_EDGES, np.sum(common)))
+    every = spectra(np.array([rows[steep, span] for rows in gather.traces.values()]), length, window).astype(complex)
+    common = _in_common(every).cumsum()
+    edges = common.searchsorted(_BAND_EDGES * common[-1]).tolist()
     return DirectPulses(
         tuple(slice(first, max(end, first + 1)) for first, end in pairwise(edges)),
-        pulses,
-        {name: noise(traces) for name, traces in gather.traces.items()},
+        dict(zip(gather.traces, every, strict=True)),
+        noise,
         paths.cos_incidence[steep],
         paths.sin_inline[steep],
     )
+
+
+@kernel
+def _in_common(pulses: Array) -> Array:
+    """The spectrum of what neighbouring shots share, over all channels, so that one of noise does not set the bands."""
+    common = np.zeros(pulses.shape[2])
+    for rows in pulses:
+        shared, energy = np.zeros(len(common), np.complex128), 1e-300
+        for shot in range(len(rows)):
+            for k in range(len(common)):
+                energy += rows[shot, k].real ** 2 + rows[shot, k].imag ** 2
+                if shot:
+                    shared[k] += rows[shot, k] * rows[shot - 1, k].conjugate()
+        for k in range(len(common)):
+            common[k] += np.sqrt(shared[k].real ** 2 + shared[k].imag ** 2) / energy
+    return common
+
+
+@kernel
+def _ratios(top: Array, bottom: Array, first: int, end: int) -> Array:
+    out = np.empty(len(top), np.complex128)
+    for shot in range(len(top)):
+        shared, energy = 0j, 1e-300
+        for k in range(first, min(end, top.shape[1])):
+            shared += top[shot, k] * bottom[shot, k].conjugate()
+            energy += bottom[shot, k].real ** 2 + bottom[shot, k].imag ** 2
+        out[shot] = shared * (1 / energy)
+    return out
 
 
 @kernel
@@ -99,6 +124,7 @@ def regress(values: Array, first: Array, second: Array) -> tuple[complex, comple
             av, bv = av + one * values[k], bv + other * values[k]
         a, b = (av * bb - bv * ab) * (1 / (aa * bb - ab**2)), (bv * aa - av * ab) * (1 / (aa * bb - ab**2))
         for k in range(len(values)):
-            left[k] = abs(values[k] - a * first[k] - b * second[k]) ** 2
+            miss = values[k] - a * first[k] - b * second[k]
+            left[k] = miss.real**2 + miss.imag**2
         weight = 1 / (1 + left / (9 * np.median(left) + 1e-300))
-    return a, b, np.sum(weight * left) / (np.sum(weight * np.abs(values) ** 2) + 1e-300)
+    return a, b, np.sum(weight * left) / (np.sum(weight * (values.real**2 + values.imag**2)) + 1e-300)

@@ -6,11 +6,13 @@ import numpy as np
 
 from obcproc.core.arrays import Array, kernel
 from obcproc.core.signal import inverse_of, median
-from obcproc.core.water import USUAL_VELOCITY_M_S, WaterPaths
+from obcproc.core.water import USUAL_VELOCITY_M_S, WaterPaths, across
 
 ALONG, ACROSS, DEPTH, DELAY, VELOCITY = range(5)
 # Errors of picks change slowly with offset, so more picks than this add no knowledge.
 _INDEPENDENT_PICKS = 10
+# As shares of the path through the water.
+_TRIAL_SHIFTS = np.linspace(-0.5, 0.5, 101)
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class PositionFit:
 
     def shift_m(self, inline: Array) -> Array:
         """From the header's position to the fitted one, on the map."""
-        return np.asarray(self.value[ALONG] * inline + self.value[ACROSS] * _across(inline))
+        return np.asarray(self.value[ALONG] * inline + self.value[ACROSS] * across(inline))
 
     def paths(self, to_source_m: Array, picks: Picks) -> WaterPaths:
         """The paths to shots that are given from the header's position."""
@@ -56,12 +58,14 @@ def fit_position(picks: Picks, start: Array, held: dict[int, float] | None = Non
     `held` fixes some of the five values. Shots on one straight line cannot tell a shift across it from a change of
     depth, so that shift stays zero unless the shots surround the receiver.
     """
-    along_m, across_m = picks.to_source_m @ picks.inline, picks.to_source_m @ _across(picks.inline)
+    along_m, across_m = picks.to_source_m @ picks.inline, picks.to_source_m @ across(picks.inline)
     value, held = np.array(start, dtype=float), dict(held or {})
-    if np.std(across_m) < 0.1 * value[DEPTH]:
+    aside_m = across_m - across_m.sum() / len(across_m)
+    if aside_m @ aside_m < len(aside_m) * (0.1 * value[DEPTH]) ** 2:
         held.setdefault(ACROSS, 0.0)
-    value[list(held)] = list(held.values())
-    free = np.array([index not in held for index in range(5)])
+    free = np.ones(5, bool)
+    for index, known in held.items():
+        value[index], free[index] = known, False
     prior, prior_std = _prior(picks, value)
     std, error_s = _descend(
         along_m, across_m, picks.time_s, picks.period_s, picks.round_trip_s, value, free, prior, prior_std
@@ -87,12 +91,12 @@ def _descend(
     slopes, residual_s, weight = np.zeros((count + 1, 5)), np.zeros(count + 1), np.zeros(count + 1)
     std, error_s = np.zeros(5), period_s
     for _ in range(12):
-        along, across, depth, delay, velocity = value
+        along, aside, depth, delay, velocity = value
         for pick in range(count):
-            length_m = np.sqrt((along - along_m[pick]) ** 2 + (across - across_m[pick]) ** 2 + depth**2)
+            length_m = np.sqrt((along - along_m[pick]) ** 2 + (aside - across_m[pick]) ** 2 + depth**2)
             residual_s[pick] = time_s[pick] - length_m / velocity - delay
             slopes[pick, ALONG] = (along - along_m[pick]) / (length_m * velocity)
-            slopes[pick, ACROSS] = (across - across_m[pick]) / (length_m * velocity)
+            slopes[pick, ACROSS] = (aside - across_m[pick]) / (length_m * velocity)
             slopes[pick, DEPTH], slopes[pick, DELAY] = depth / (length_m * velocity), 1
             slopes[pick, VELOCITY] = -length_m / velocity**2
         error_s = max(1.4826 * np.median(np.abs(residual_s[:count])), 0.004 * period_s)
@@ -131,7 +135,7 @@ def first_guess(picks: Picks) -> Array:
     along_m = picks.to_source_m @ picks.inline
     aside_m2 = (picks.to_source_m**2).sum(axis=1) - along_m**2
     length_m = USUAL_VELOCITY_M_S * picks.time_s
-    shifts_m = np.linspace(-0.5, 0.5, 101) * np.sort(length_m)[len(length_m) // 5]
+    shifts_m = _TRIAL_SHIFTS * np.sort(length_m)[len(length_m) // 5]
     depths_m = np.sqrt(np.maximum(length_m**2 - aside_m2 - (along_m - shifts_m[:, None]) ** 2, 1))
     usual_m = median(depths_m, axis=1)
     scatter = median(np.abs(depths_m - usual_m[:, None]), axis=1) / usual_m + (usual_m < 2)
@@ -146,7 +150,3 @@ def _prior(picks: Picks, start: Array) -> tuple[Array, Array]:
     # A header that is far out must not drag the fit towards itself.
     depth_std_m = max(0.02 * depth_m, abs(start[DEPTH] - depth_m)) if known else depth_m
     return np.array([0.0, 0, depth_m, 0, USUAL_VELOCITY_M_S]), np.array([300, 300, depth_std_m, 0.5, 20])
-
-
-def _across(inline: Array) -> Array:
-    return np.array([-inline[1], inline[0]])

@@ -50,20 +50,21 @@ class StationCheck:
         return Wiring({name: held for name, held in self.wiring.channels.items() if name in names})
 
 
-def check_station(
-    gather: Gather, *, end_s: float = 2.25, overrule: Overrule | None = None
-) -> tuple[StationCheck, ReducedGather]:
+def check_station(gather: Gather, *, end_s: float = 2.25) -> tuple[StationCheck, ReducedGather]:
     """Check traces, wiring, position and orientation against the physics of the direct arrival and its multiple.
 
     Also returns the mended gather, rotated and in reduced time to `end_s` or past the multiple, whichever is later.
     """
-    overrule = overrule or Overrule()
+    return check_as_overruled(gather, Overrule(), end_s)
+
+
+def check_as_overruled(gather: Gather, overrule: Overrule, end_s: float) -> tuple[StationCheck, ReducedGather]:
     if overrule.channels is not None:
         gather = Wiring(overrule.channels).apply(gather)
     gather, findings = mend_traces(gather, fill=not overrule.keep)
     picks, fit = find_direct_arrival(gather)
     paths = fit.paths(gather.geometry.to_source_m, picks)
-    reduced = reduce_time(gather, paths, gather.time_s[-1] - float(paths.time_s.min()), to_nearest_sample=True)
+    reduced = reduce_time(gather, paths, gather.end_s - float(paths.time_s.min()), to_nearest_sample=True)
     if not overrule.keep and (bursts := find_bursts(reduced)).any():
         findings.append(Finding(f"noise bursts: {counted(bursts.sum(), 'shot')} left out"))
         gather, reduced = gather.select(~bursts), reduced.select(~bursts)
@@ -87,7 +88,7 @@ def check_station(
         findings.append(Finding(f"distorted direct arrival: {counted(distorted.sum(), 'shot')} left out"))
         reduced = reduced.select(~distorted)
 
-    given = (0.0, 0.0) if overrule.keep else (overrule.turn_deg, overrule.tilt_deg)
+    given = [(angle_deg or 0.0) if overrule.keep else angle_deg for angle_deg in (overrule.turn_deg, overrule.tilt_deg)]
     orientation = measure_orientation(reduced, gather.radial, *given)
     if "x" not in orientation.mix and {"x", "y"} & set(wiring.channels):
         words = "no horizontal geophone records the waves"

@@ -36,7 +36,7 @@ def mend_traces(gather: Gather, fill: bool = True) -> tuple[Gather, list[Finding
             traces, lost = _fill(traces, ~np.isfinite(traces), _MOST_FILLED_SAMPLES if fill else 0)
             top, bottom = traces.max(axis=1), traces.min(axis=1)
         live = (top > bottom) & ~lost
-        if live.mean() < _FEWEST_LIVE:
+        if np.count_nonzero(live) < _FEWEST_LIVE * len(live):
             findings.append(dead_channel(name))
             continue
         if broken.any():
@@ -88,15 +88,16 @@ def _block_energy(traces: Array, block: int) -> Array:
 @kernel
 def _louder_than_beside(energy: Array, usual: float, harmless: float) -> Array:
     """Mark the shots that have a block far louder than it is on four of the seven shots around."""
-    louder = np.zeros(len(energy), np.bool_)
+    louder, blocks = np.zeros(len(energy), np.bool_), energy.shape[1]
     for shot in range(len(energy)):
         first = max(min(shot - 3, len(energy) - 7), 0)
-        for index in range(energy.shape[1]):
+        for index in range(blocks):
             quiet, count = (energy[shot, index] - harmless) / _BURST_FACTOR**2, 0
             if quiet > usual:
+                # A bubble or a reflection may fall in the next block on the next shot.
+                before, after = max(index - 1, 0), min(index + 1, blocks - 1)
                 for other in range(first, min(first + 7, len(energy))):
-                    # A bubble or a reflection may fall in the next block on the next shot.
-                    count += energy[other, max(index - 1, 0) : index + 2].max() < quiet
+                    count += max(energy[other, before], energy[other, index], energy[other, after]) < quiet
                 louder[shot] |= count >= 4
     return louder
 
@@ -110,12 +111,13 @@ def find_distorted(gather: ReducedGather) -> Array:
     alike = min(_ALIKE, len(order))
     if alike < 7:
         return distorted
-    groups = np.clip(np.arange(len(order)) - alike // 2, 0, len(order) - alike)
+    groups = np.minimum(np.maximum(np.arange(len(order)) - alike // 2, 0), len(order) - alike)
+    neighbours = np.arange(len(order) - alike + 1)[:, None] + np.arange(alike)
     for name, traces in gather.traces.items():
         if name in ("p", "z"):
             pulses = traces[order, span]
             pulses /= np.linalg.norm(pulses, axis=1, keepdims=True) + np.float32(1e-30)
-            usual = np.sort(np.lib.stride_tricks.sliding_window_view(pulses, alike, axis=0))[groups, :, alike // 2]
+            usual = median(pulses.T[:, neighbours]).T[groups]
             unlike = 1 - (pulses * usual).sum(axis=1) / (np.linalg.norm(usual, axis=1) + 1e-30)
             distorted[order] |= unlike > 0.12 + 10 * np.sort(unlike)[len(order) // 4]
     return distorted
@@ -123,10 +125,9 @@ def find_distorted(gather: ReducedGather) -> Array:
 
 def _clipped(traces: Array, top: Array, bottom: Array) -> Array | None:
     """Mark samples that sit on a ceiling or a floor: one value that many reach, and that few come near."""
-    marks = None
-    for peaks, limit in ((top, top.max()), (bottom, bottom.min())):
-        near = peaks / (limit or 1) > 0.98
-        if abs(limit) <= 0.3 * max(top.max(), -bottom.min()) or np.count_nonzero(traces[near] == limit) < 2:
+    marks, ceiling, floor = None, top.max(), bottom.min()
+    for peaks, limit in ((top, ceiling), (bottom, floor)):
+        if abs(limit) <= 0.3 * max(ceiling, -floor) or np.count_nonzero(traces[peaks == limit] == limit) < 2:
             continue
         share = traces / np.float32(limit)
         at_limit = share >= 1 - 1e-6

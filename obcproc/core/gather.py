@@ -39,7 +39,8 @@ class Geometry:
     @property
     def range_m(self) -> Array:
         """The horizontal distance to each shot."""
-        return np.asarray(np.hypot(*self.to_source_m.T))
+        to_source_m = self.to_source_m
+        return np.asarray(np.hypot(to_source_m[:, 0], to_source_m[:, 1]))
 
     def select(self, shots: Array) -> Self:
         """Keep the shots that an index or a mask names."""
@@ -66,10 +67,13 @@ class Gather:
     """Whether X and Y are radial and transverse, rather than along two fixed axes."""
 
     def __post_init__(self) -> None:
-        shots = len(self.geometry.source_xy_m)
+        if not 0 < self.interval_s < 1:
+            raise ValueError(f"interval_s must be a positive fraction of a second, but is {self.interval_s}")
+        shots, count = len(self.geometry.source_xy_m), None
         for name, traces in self.components.items():
             object.__setattr__(self, name, traces := np.asarray(traces))
-            if traces.ndim != 2 or traces.shape != (shots, self.sample_count):
+            count = count or traces.shape[1:]
+            if traces.ndim != 2 or traces.shape != (shots, *count):
                 raise ValueError(
                     f"{name} must have a row for each of the {shots} shots, all of one length, "
                     f"but is shaped {traces.shape}"
@@ -85,21 +89,21 @@ class Gather:
         return int(next(iter(self.components.values())).shape[1])
 
     @property
+    def end_s(self) -> float:
+        return self.start_s + self.interval_s * (self.sample_count - 1)
+
+    @property
     def time_s(self) -> Array:
         return np.asarray(self.start_s + self.interval_s * np.arange(self.sample_count))
 
     def with_components(self, components: dict[Component, Array]) -> Self:
         """The same gather with these components and no others."""
-        return replace(self, p=components.get("p"), z=components.get("z"), x=components.get("x"), y=components.get("y"))
+        return self._like(self.geometry, components)
 
     def select(self, shots: Array) -> Self:
         """Keep the shots that an index or a mask names."""
-        kept = {name: traces[shots] for name, traces in self.components.items()}
-        return replace(
-            self,
-            geometry=self.geometry.select(shots),
-            p=kept.get("p"),
-            z=kept.get("z"),
-            x=kept.get("x"),
-            y=kept.get("y"),
-        )
+        return self._like(self.geometry.select(shots), {name: rows[shots] for name, rows in self.components.items()})
+
+    def _like(self, geometry: Geometry, components: dict[Component, Array]) -> Self:
+        p, z, x, y = map(components.get, COMPONENTS)
+        return type(self)(geometry, self.interval_s, self.start_s, p, z, x, y, self.radial)

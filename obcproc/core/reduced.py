@@ -8,7 +8,7 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.gather import Component, Gather
-from obcproc.core.signal import cut
+from obcproc.core.interpolation import cut
 from obcproc.core.water import WaterPaths
 
 
@@ -33,7 +33,7 @@ class ReducedAxes:
         return slice(max(first, 0), min(last + 1, self.count))
 
     def select(self, shots: Array) -> Self:
-        return replace(self, paths=self.paths.select(shots), recorded_s=self.recorded_s[shots])
+        return type(self)(self.paths.select(shots), self.interval_s, self.zero, self.count, self.recorded_s[shots])
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,11 @@ class ReducedGather:
 
     axes: ReducedAxes
     traces: dict[Component, Array]
+    calibrated: bool = False
+    """Whether Z and X are in the hydrophone's units."""
 
     def select(self, shots: Array) -> Self:
-        return replace(self, axes=self.axes.select(shots), traces={c: rows[shots] for c, rows in self.traces.items()})
+        return type(self)(self.axes.select(shots), {c: rows[shots] for c, rows in self.traces.items()}, self.calibrated)
 
     def require_both_vertical_sensors(self) -> None:
         if not {"p", "z"} <= set(self.traces):
@@ -69,7 +71,7 @@ def reduce_time(
     first_sample = (paths.time_s - gather.start_s) / gather.interval_s - zero
     if to_nearest_sample:
         first_sample = np.round(first_sample)
-    recorded_s = gather.time_s[[0, -1]] - paths.time_s[:, None]
+    recorded_s = np.array([gather.start_s, gather.end_s]) - paths.time_s[:, None]
     return ReducedGather(
         ReducedAxes(paths, gather.interval_s, zero, count, recorded_s),
         {name: cut(traces, first_sample, count) for name, traces in gather.components.items()},

@@ -1,30 +1,54 @@
 """Small signal tools that several stages share."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 import scipy.fft
 
 from obcproc.core.arrays import Array, kernel
 
-_SINC_HALF_WIDTH = 8
-
 
 def fast_length(samples: float) -> int:
     """The shortest even transform length that holds this many samples and is quick to transform."""
-    return 2 * int(scipy.fft.next_fast_len(int(np.ceil(samples / 2)), real=True))
+    return 2 * int(scipy.fft.next_fast_len(math.ceil(samples / 2), real=True))
 
 
-def spectra(traces: Array, length: int) -> Array:
-    """Transform along the last axis, padded with zeros, in the precision of the traces."""
+@lru_cache(maxsize=64)
+def frequencies_hz(length: int, interval_s: float) -> Array:
+    """Those of `spectra`. The array is shared, and must not be changed."""
+    return np.fft.rfftfreq(length, interval_s)
+
+
+@lru_cache(maxsize=64)
+def delay_response(length: int, samples: int) -> Array:
+    """What delays `spectra` by whole samples. It is shared likewise."""
+    return np.exp(-2j * np.pi * np.arange(length // 2 + 1) * samples / length)
+
+
+def spectra(traces: Array, length: int, weights: Array | None = None) -> Array:
+    """Transform along the last axis, times any `weights` and padded with zeros, in the precision of the traces."""
     count = traces.shape[-1]
-    if count < length:
-        padded = np.empty((*traces.shape[:-1], length), traces.dtype)
-        padded[..., :count], padded[..., count:] = traces, 0
+    if count < length or weights is not None:
+        padded = np.empty((*traces.shape[:-1], max(length, count)), traces.dtype)
+        padded[..., count:] = 0
+        if weights is None:
+            padded[..., :count] = traces
+        else:
+            np.multiply(traces, weights, out=padded[..., :count])
         traces = padded
     return np.asarray(scipy.fft.rfft(traces[..., :length]))
 
 
 def traces_of(spectrum: Array, length: int) -> Array:
     return np.asarray(scipy.fft.irfft(spectrum, length))
+
+
+def filtered(traces: Array, length: int, response: Array, weights: Array | None = None) -> Array:
+    """All `length` samples of the traces, with their `spectra` multiplied by a response."""
+    spectrum = spectra(traces, length, weights)
+    spectrum *= response
+    return traces_of(spectrum, length)
 
 
 def analytic(traces: Array) -> Array:
@@ -39,89 +63,59 @@ def ramp(values: Array, zero: float | Array, one: float | Array) -> Array:
 
     With columns for `zero` and `one`, it gives a row of steps for each pair.
     """
+    values = np.asarray(values, np.float32)
     if isinstance(zero, np.ndarray) and zero.ndim == 2:
-        return _ramps(
-            np.asarray(values, np.float32), np.ravel(zero).astype("f4"), np.ravel(one + 0 * zero).astype("f4")
-        )
-    share = np.minimum(np.maximum((np.asarray(values, np.float32) - np.float32(zero)) / np.float32(one - zero), 0), 1)
-    return np.asarray(share * share * (3 - 2 * share))
+        return _ramps(values, zero.astype("f4").ravel(), (one + 0 * zero).astype("f4").ravel())
+    return _ramp(values.ravel(), float(zero), float(one)).reshape(values.shape)
 
 
 @kernel
 def _ramps(values: Array, zero: Array, one: Array) -> Array:
     out = np.empty((len(zero), len(values)), np.float32)
     for row in range(len(zero)):
-        steps, start, scale = out[row], zero[row], np.float32(1) / (one[row] - zero[row])
-        for sample in range(len(values)):
-            share = min(max((values[sample] - start) * scale, np.float32(0)), np.float32(1))
-            steps[sample] = share * share * (np.float32(3) - np.float32(2) * share)
+        _fill_ramp(values, zero[row], one[row] - zero[row], out[row])
     return out
+
+
+@kernel
+def _ramp(values: Array, zero: float, one: float) -> Array:
+    out = np.empty(len(values), np.float32)
+    _fill_ramp(values, np.float32(zero), np.float32(one - zero), out)
+    return out
+
+
+@kernel
+def _fill_ramp(values: Array, start: np.float32, width: np.float32, out: Array) -> None:
+    for sample in range(len(values)):
+        share = min(max((values[sample] - start) / width, np.float32(0)), np.float32(1))
+        out[sample] = share * share * (np.float32(3) - np.float32(2) * share)
 
 
 def median(values: Array, axis: int = -1) -> Array:
     """NumPy's own takes several times as long on arrays as small as a gather's."""
-    ordered, count = np.sort(values, axis), values.shape[axis]
-    return np.asarray((ordered.take((count - 1) // 2, axis) + ordered.take(count // 2, axis)) / 2)
+    ordered = values.swapaxes(axis, -1).copy()
+    ordered.sort()
+    count = ordered.shape[-1]
+    if ordered.ndim == 1:
+        return np.asarray((ordered[(count - 1) // 2] + ordered[count // 2]) / 2)
+    middle = (ordered[..., (count - 1) // 2, None] + ordered[..., count // 2, None]) / 2
+    return np.asarray(middle.swapaxes(axis, -1).squeeze(axis))
 
 
 def power_of(spectrum: Array) -> Array:
-    return np.asarray(spectrum.real**2 + spectrum.imag**2)
+    power = np.square(spectrum.real)
+    power += np.square(spectrum.imag)
+    return np.asarray(power)
 
 
+@kernel
 def peak_positions(rows: Array) -> Array:
     """Where each row is largest, to a fraction of a sample."""
-    at = np.clip(rows.argmax(axis=1), 1, rows.shape[1] - 2)
-    before, peak, after = (rows[np.arange(len(rows)), at + step].astype(float) for step in (-1, 0, 1))
-    curvature = np.minimum(before - 2 * peak + after, -1e-300)
-    return np.asarray(at + np.clip(0.5 * (before - after) / curvature, -1, 1))
-
-
-def cut(traces: Array, first_sample: Array, count: int) -> Array:
-    """Take `count` samples of each trace from its own, fractional, first sample. Outside the record they are zero."""
-    return _cut(np.ascontiguousarray(traces, np.float32), np.ascontiguousarray(first_sample, float), count)
-
-
-@kernel
-def _cut(traces: Array, first_sample: Array, count: int) -> Array:
-    out = np.zeros((len(traces), count), np.float32)
-    for row in range(len(traces)):
-        whole = int(np.floor(first_sample[row]))
-        part = first_sample[row] - whole
-        sine = np.sin(np.pi * part) / np.pi
-        for tap in range(1 - _SINC_HALF_WIDTH, _SINC_HALF_WIDTH + 1):
-            away, shift = tap - part, whole + tap
-            sinc = 1.0 if abs(away) < 1e-9 else (sine if tap % 2 else -sine) / away
-            weight = np.float32(sinc * np.cos(np.pi / 2 * away / (_SINC_HALF_WIDTH + 0.5)) ** 2)
-            begin, end = max(0, -shift), min(count, traces.shape[1] - shift)
-            if end > begin and weight != 0:
-                target, source = out[row, begin:end], traces[row, begin + shift : end + shift]
-                for sample in range(end - begin):
-                    target[sample] += weight * source[sample]
-    return out
-
-
-@kernel
-def sample_at(trace: Array, at: float) -> float:
-    """A trace between its samples, by six-point Lagrange interpolation, and zero outside it."""
-    whole = int(at)
-    if at < 2 or whole + 3 >= len(trace):
-        return 0.0
-    t = at - whole
-    a, b, d, e, f = t + 2, t + 1, t - 1, t - 2, t - 3
-    early, late = a * b * t, d * e * f
-    return float(
-        late * (t * (a * trace[whole - 1] / 24 - b * trace[whole - 2] / 120) - a * b * trace[whole] / 12)
-        + early * (d * (e * trace[whole + 3] / 120 - f * trace[whole + 2] / 24) + e * f * trace[whole + 1] / 12)
-    )
-
-
-@kernel
-def stretch(traces: Array, factors: Array) -> Array:
-    """Lengthen each trace by its own factor, about the first sample."""
-    out = np.zeros(traces.shape, np.float32)
-    for row in range(len(traces)):
-        for sample in range(traces.shape[1]):
-            out[row, sample] = sample_at(traces[row], sample / factors[row])
+    out = np.empty(len(rows))
+    for index, row in enumerate(rows):
+        at = min(max(int(np.argmax(row)), 1), len(row) - 2)
+        before, peak, after = np.float64(row[at - 1]), np.float64(row[at]), np.float64(row[at + 1])
+        out[index] = at + min(max(0.5 * (before - after) / min(before - 2 * peak + after, -1e-300), -1.0), 1.0)
     return out
 
 

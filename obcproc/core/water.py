@@ -1,7 +1,6 @@
 """The straight paths through the water from each shot to one receiver."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from obcproc.core.arrays import Array, kernel
 
 USUAL_VELOCITY_M_S = 1500.0
+_DERIVED = ("offset_m", "range_m", "length_m", "time_s", "cos_incidence", "incidence_deg", "sin_inline")
 
 
 @dataclass(frozen=True)
@@ -32,37 +32,23 @@ class WaterPaths:
     """How the seafloor deepens along `inline`."""
     rise_s: float = 0.0
     """From the onset of the source's pulse to its peak."""
+    offset_m: Array = field(init=False)
+    """How far each shot lies along the line from the receiver, with its sign."""
+    range_m: Array = field(init=False)
+    length_m: Array = field(init=False)
+    time_s: Array = field(init=False)
+    """When the direct arrival peaks."""
+    cos_incidence: Array = field(init=False)
+    incidence_deg: Array = field(init=False)
+    sin_inline: Array = field(init=False)
+    """The share of the direct wave's motion that is along `inline`. It changes sign as the shots pass."""
 
-    @cached_property
-    def offset_m(self) -> Array:
-        """How far each shot lies along the line from the receiver, with its sign."""
-        return np.asarray(self.to_source_m @ self.inline)
-
-    @cached_property
-    def range_m(self) -> Array:
-        return np.asarray(np.hypot(*self.to_source_m.T))
-
-    @cached_property
-    def length_m(self) -> Array:
-        return np.asarray(np.hypot(self.range_m, self.depth_m))
-
-    @property
-    def time_s(self) -> Array:
-        """When the direct arrival peaks."""
-        return self.length_m / self.velocity_m_s + self.delay_s
-
-    @cached_property
-    def cos_incidence(self) -> Array:
-        return self.depth_m / self.length_m
-
-    @cached_property
-    def incidence_deg(self) -> Array:
-        return np.degrees(np.arctan2(self.range_m, self.depth_m))
-
-    @cached_property
-    def sin_inline(self) -> Array:
-        """The share of the direct wave's motion that is along `inline`. It changes sign as the shots pass."""
-        return np.asarray(-self.offset_m / self.length_m)
+    def __post_init__(self) -> None:
+        rows = _straight_paths(
+            np.ascontiguousarray(self.to_source_m, float), float(self.inline[0]), float(self.inline[1]),
+            float(self.depth_m), float(self.velocity_m_s), float(self.delay_s),
+        )  # fmt: skip
+        vars(self).update(zip(_DERIVED, rows, strict=True))
 
     @property
     def lead_s(self) -> float:
@@ -85,12 +71,33 @@ class WaterPaths:
         return np.asarray((length_m - self.length_m) / self.velocity_m_s)
 
     def select(self, shots: Array) -> Self:
-        return replace(self, to_source_m=self.to_source_m[shots])
+        return type(self)(
+            self.to_source_m[shots], self.inline, self.depth_m, self.velocity_m_s, self.delay_s, self.period_s,
+            self.slope_rad, self.rise_s,
+        )  # fmt: skip
 
     def nearest(self, angle_deg: float, at_least: int) -> Array:
         """Mark the shots within an angle of the vertical, widened until they are enough."""
-        angles_deg = self.incidence_deg
-        return np.asarray(angles_deg <= max(angle_deg, np.sort(angles_deg)[:at_least][-1]))
+        within = self.incidence_deg <= angle_deg
+        if np.count_nonzero(within) >= at_least:
+            return within
+        return np.asarray(self.incidence_deg <= np.sort(self.incidence_deg)[:at_least][-1])
+
+
+@kernel
+def _straight_paths(
+    to_source_m: Array, east: float, north: float, depth_m: float, velocity_m_s: float, delay_s: float
+) -> Array:
+    """A row for each of _DERIVED."""
+    out = np.empty((7, len(to_source_m)))
+    for shot in range(len(to_source_m)):
+        x_m, y_m = to_source_m[shot]
+        offset_m, range_m = x_m * east + y_m * north, np.sqrt(x_m**2 + y_m**2)
+        length_m = np.sqrt(range_m**2 + depth_m**2)
+        out[0, shot], out[1, shot], out[2, shot] = offset_m, range_m, length_m
+        out[3, shot], out[4, shot] = length_m / velocity_m_s + delay_s, depth_m / length_m
+        out[5, shot], out[6, shot] = np.degrees(np.arctan2(range_m, depth_m)), -offset_m / length_m
+    return out
 
 
 @kernel
@@ -105,6 +112,11 @@ def multiple_length_m(offset_m: Array, range_m: Array, depth_m: float, slope_rad
             along_m, height_m = along_m - 2 * above_m * sin, 2 * above_m * cos - height_m
         length_m[shot] = np.sqrt(along_m**2 + range_m[shot] ** 2 - offset_m[shot] ** 2 + (depth_m + height_m) ** 2)
     return length_m
+
+
+def across(inline: Array) -> Array:
+    """The direction a quarter turn anticlockwise from `inline`, or from each of its rows."""
+    return np.asarray(inline[..., ::-1] * (-1.0, 1.0))
 
 
 def shot_line_direction(to_source_m: Array) -> Array:

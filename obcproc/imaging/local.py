@@ -8,6 +8,9 @@ from obcproc.core.arrays import Array, kernel
 from obcproc.core.layers import Layers
 from obcproc.imaging.moveout import FlatGather
 
+# Within this many samples a shot reaches only a few traces.
+_BLOCK = 128
+
 
 @dataclass(frozen=True)
 class LocalImage:
@@ -29,21 +32,30 @@ def weighted_mean(total: Array, weight: Array) -> Array:
     return np.asarray(np.divide(total, weight, out=np.zeros_like(total), where=weight > 0))
 
 
-def interpolate_depth_points(
-    flat: FlatGather, offsets_m: Array, spacing_m: float, *, fill_m: float = 0.0
-) -> LocalImage:
+def interpolate_depth_points(flat: FlatGather, offsets_m: Array, spacing_m: float) -> LocalImage:
     """Gather the samples that lie along curves of constant depth-point offset: a trace for each of `offsets_m`.
 
     Offsets are along the line of shots, and a reflection point lies between the receiver and its shot. Where points
-    are denser than `spacing_m` they are averaged, and where they are sparser, interpolated. Just under the seafloor all
-    points crowd below the station, so there they are spread as far as `fill_m`, to meet the next station's.
+    are denser than `spacing_m` they are averaged, and where they are sparser, interpolated.
     """
+    offsets_m = np.array(offsets_m, float, ndmin=1)
     steps_m = np.diff(offsets_m)
-    if len(steps_m) and (steps_m[0] == 0 or np.ptp(steps_m) > 1e-6):
+    if not len(offsets_m) or (len(steps_m) and not (steps_m[0] != 0 and np.ptp(steps_m) <= 1e-6)):
         raise ValueError("offsets_m must be evenly spaced")
+    if not spacing_m > 0:
+        raise ValueError(f"spacing_m must be positive, but is {spacing_m}")
+    return spread_depth_points(flat, offsets_m, spacing_m, 0.0)
+
+
+def spread_depth_points(flat: FlatGather, offsets_m: Array, spacing_m: float, fill_m: float) -> LocalImage:
+    """As `interpolate_depth_points`, for a station that has neighbours.
+
+    Just under the seafloor all points crowd below the station, so there they are spread as far as `fill_m`, to meet the
+    next station's.
+    """
     order = np.argsort(flat.paths.offset_m)
-    offsets_m = np.asarray(offsets_m, float)
-    return LocalImage(*_spread(flat.samples, flat.weight, flat.point_m, order, offsets_m, float(spacing_m), fill_m))
+    total, weight, held = _spread(flat.samples, flat.weight, flat.point_m, order, offsets_m, float(spacing_m), fill_m)
+    return LocalImage(total, weight, held.max(axis=1).astype(int))
 
 
 def stack_near_station(flat: FlatGather, aperture_m: float | Array) -> LocalImage:
@@ -69,33 +81,52 @@ def _spread(
     samples: Array, weight: Array, point_m: Array, order: Array, offsets_m: Array, spacing_m: float, fill_m: float
 ) -> tuple[Array, Array, Array]:
     """Share each sample among the evenly spaced traces near its depth point, with triangular weights."""
-    traces = len(offsets_m)
-    total, shares = np.zeros((traces, samples.shape[1]), np.float32), np.zeros((traces, samples.shape[1]), np.float32)
-    fold, held = np.zeros(traces, np.int64), np.zeros(traces, np.int64)
+    traces, count = len(offsets_m), samples.shape[1]
+    total, shares = np.zeros((traces, count), np.float32), np.zeros((traces, count), np.float32)
+    held = np.zeros((traces, count), np.int32)
     per_m = 1 / (offsets_m[1] - offsets_m[0] if traces > 1 else spacing_m)
-    # Depth points as places among the traces, with a spare entry at each end.
-    live, place = np.empty(len(order), np.int64), np.empty(len(order) + 2)
-    for sample in range(samples.shape[1]):
-        count = 0
-        for rank in range(len(order)):
-            shot = order[rank if per_m > 0 else len(order) - 1 - rank]
-            if weight[shot, sample] > 0:
-                live[count], place[count + 1] = shot, (point_m[shot, sample] - offsets_m[0]) * per_m
-                count += 1
-        if not count:
-            continue
-        least = max(spacing_m * abs(per_m), fill_m * abs(per_m) - (place[count] - place[1]) / 2)
-        place[0], place[count + 1] = 2 * place[1] - place[min(2, count)], 2 * place[count] - place[max(count - 1, 1)]
-        held[:] = 0
-        for rank in range(count):
-            at, value, full = place[rank + 1], samples[live[rank], sample], weight[live[rank], sample]
-            behind, ahead = max(at - place[rank], least), max(place[rank + 2] - at, least)
-            rise, fall = 1 / behind, 1 / ahead
-            for trace in range(max(int(np.ceil(at - behind)), 0), min(int(np.floor(at + ahead)) + 1, traces)):
-                share = full * max(1 - max((trace - at) * fall, (at - trace) * rise), 0.0)
-                total[trace, sample] += share * value
-                shares[trace, sample] += share
-                held[trace] += 1
-        for trace in range(traces):
-            fold[trace] = max(fold[trace], held[trace])
-    return total, shares, fold
+    order = order.copy() if per_m > 0 else order[::-1].copy()
+    # Depth points as places among the traces.
+    place = (point_m - np.float32(offsets_m[0])) * np.float32(per_m)
+    before, last = _places_before(place, weight, order)
+    after, first = _places_before(place, weight, order[::-1].copy())
+    least = np.maximum(spacing_m * abs(per_m), fill_m * abs(per_m) - (last - first) / 2).astype(np.float32)
+    rise, fall, lowest, highest = np.empty((4, count), np.float32)
+    zero, one = np.float32(0), np.float32(1)
+    for shot in order:
+        here, full, value, below, above = place[shot], weight[shot], samples[shot], before[shot], after[shot]
+        for sample in range(count):
+            behind, ahead, narrowest = here[sample] - below[sample], above[sample] - here[sample], least[sample]
+            # An outermost point reaches as far outward as inward.
+            behind, ahead = (ahead if np.isnan(behind) else behind), (behind if np.isnan(ahead) else ahead)
+            behind, ahead = (behind if behind > narrowest else narrowest), (ahead if ahead > narrowest else narrowest)
+            rise[sample], fall[sample] = one / behind, one / ahead
+            lowest[sample] = here[sample] - behind if full[sample] > 0 else np.float32(traces)
+            highest[sample] = here[sample] + ahead if full[sample] > 0 else -one
+        for start in range(0, count, _BLOCK):
+            begin, end = np.uint64(start), np.uint64(min(start + _BLOCK, count))
+            low, high = np.int32(traces), np.int32(-1)
+            for sample in range(begin, end):
+                low, high = min(low, np.int32(lowest[sample])), max(high, np.int32(highest[sample]))
+            for trace in range(max(int(low), 0), min(int(high) + 1, traces)):
+                sums, weights, holds, there = total[trace], shares[trace], held[trace], np.float32(trace)
+                for sample in range(begin, end):
+                    away = there - here[sample]
+                    share = full[sample] * max(one - max(away * fall[sample], -away * rise[sample]), zero)
+                    share = share if share > 0 else zero
+                    sums[sample] += share * value[sample]
+                    weights[sample] += share
+                    holds[sample] += share > 0
+    return total, shares, held
+
+
+@kernel
+def _places_before(place: Array, weight: Array, order: Array) -> tuple[Array, Array]:
+    """For each sample, the place of the live one before it in this order, or NaN. Also the places of the last ones."""
+    before, latest = np.empty_like(place), np.full(place.shape[1], np.nan, np.float32)
+    for shot in order:
+        out, here, full = before[shot], place[shot], weight[shot]
+        for sample in range(len(latest)):
+            out[sample] = latest[sample]
+            latest[sample] = here[sample] if full[sample] > 0 else latest[sample]
+    return before, latest

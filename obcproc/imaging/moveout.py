@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from obcproc.core.arrays import Array, kernel
+from obcproc.core.interpolation import sample_along
 from obcproc.core.layers import Layers
-from obcproc.core.signal import sample_at
 from obcproc.core.water import WaterPaths
 from obcproc.imaging.rays import depth_at_time, trace_rays
 from obcproc.wavefield.deconvolution import Mode, Reflectivity
@@ -91,18 +91,27 @@ def _resample(
     zero: int,
     interval_s: float,
 ) -> Array:
-    out = np.zeros((3, len(traces), len(node)), np.float32)
+    out, nodes = np.zeros((3, len(traces), len(node)), np.float32), table.shape[2]
+    first = np.searchsorted(node, np.arange(nodes) * 1.0).astype(np.uint64)
+    first[0], first[-1] = 0, len(node)
+    at, strength = np.empty(len(node)), np.empty(len(node), np.float32)
     for shot in range(len(traces)):
         times_s, strengths, weights, points_m = table[0, shot], table[1, shot], table[2, shot], table[3, shot]
-        last_s = min(recorded_s[shot, 1], (traces.shape[1] - 4 - zero) * interval_s)
+        samples, weight, point_m = out[0, shot], out[1, shot], out[2, shot]
+        last_s, unstretch = min(recorded_s[shot, 1], (traces.shape[1] - 4 - zero) * interval_s), 1 / stretch[shot]
+        at[:], strength[:] = -1, 1
+        for k in range(nodes - 1):
+            if not weights[k] + weights[k + 1] > 0:
+                continue
+            for sample in range(first[k], first[k + 1]):
+                share = node[sample] - k
+                live = weights[k] + share * (weights[k + 1] - weights[k])
+                time_s = times_s[k] + share * (times_s[k + 1] - times_s[k]) + above_s[sample] * unstretch
+                gain = strengths[k] + share * (strengths[k + 1] - strengths[k])
+                if live > 0 and time_s <= last_s and abs(gain) > 1e-9:
+                    at[sample], strength[sample], weight[sample] = zero + time_s / interval_s, gain, live * gain**2
+                    point_m[sample] = points_m[k] + share * (points_m[k + 1] - points_m[k])
+        sample_along(traces[shot], at, samples)
         for sample in range(len(node)):
-            k = min(int(node[sample]), table.shape[2] - 2)
-            share = node[sample] - k
-            weight = weights[k] + share * (weights[k + 1] - weights[k])
-            time_s = times_s[k] + share * (times_s[k + 1] - times_s[k]) + above_s[sample] / stretch[shot]
-            strength = strengths[k] + share * (strengths[k + 1] - strengths[k])
-            if weight > 0 and time_s <= last_s and abs(strength) > 1e-9:
-                out[0, shot, sample] = sample_at(traces[shot], zero + time_s / interval_s) / strength
-                out[1, shot, sample] = weight * strength**2
-                out[2, shot, sample] = points_m[k] + share * (points_m[k + 1] - points_m[k])
+            samples[sample] /= strength[sample]
     return out

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from obcproc.core.arrays import Array
+from obcproc.core.interpolation import cut
 from obcproc.core.section import Section
-from obcproc.core.signal import cut
 from obcproc.imaging.local import LocalImage, weighted_mean
 
 

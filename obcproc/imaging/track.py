@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from obcproc.core.arrays import Array
+from obcproc.core.water import across
 
 # The track is smoothed, so that the scatter of stations does not lengthen it, but never leaves one by more than this.
 _FARTHEST_FROM_A_STATION_M = 5.0
@@ -47,9 +48,9 @@ def fit_track(xy_m: Array, inline: Array) -> Track:
         smooth_m, direction = xy_m, np.tile(inline, (len(xy_m), 1))
     else:
         smooth_m, direction = _local_lines(xy_m, chord_m)
-    across = np.stack([-direction[:, 1], direction[:, 0]], axis=1)
-    aside_m = np.clip(((smooth_m - xy_m) * across).sum(axis=1), -_FARTHEST_FROM_A_STATION_M, _FARTHEST_FROM_A_STATION_M)
-    knots_m = xy_m + aside_m[:, None] * across
+    aside = across(direction)
+    aside_m = np.clip(((smooth_m - xy_m) * aside).sum(axis=1), -_FARTHEST_FROM_A_STATION_M, _FARTHEST_FROM_A_STATION_M)
+    knots_m = xy_m + aside_m[:, None] * aside
     distance_m = np.r_[0, np.cumsum(np.hypot(*np.diff(knots_m, axis=0).T))]
     far_m = 1e5
     return Track(

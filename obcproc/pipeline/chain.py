@@ -1,5 +1,6 @@
 """The chain for one station, from its files to reflectivity gathers."""
 
+import math
 from dataclasses import dataclass
 
 from obcproc.conditioning.station import condition
@@ -10,7 +11,7 @@ from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.wavefield.calibration import apply_calibration, settle
 from obcproc.wavefield.crosstalk import remove_shear_leak
 from obcproc.wavefield.deconvolution import Reflectivity, deconvolve
-from obcproc.wavefield.multiples import remove_multiples
+from obcproc.wavefield.multiples import remove_multiples_until
 from obcproc.wavefield.one_sensor import separate_with_one_sensor
 from obcproc.wavefield.quiet_band import keep_quiet_band
 from obcproc.wavefield.separation import Wavefields, separate
@@ -27,11 +28,12 @@ class Stages:
 
 
 def process_station(
-    plan: StationPlan, settings: PipelineSettings, reach_m: float, length_s: float, for_image: bool = True
+    plan: StationPlan, settings: PipelineSettings, reach_m: float, length_s: float, picking_pp_s: float | None = None
 ) -> Stages:
     """Process the shots within `reach_m`, to `length_s` after the direct arrival.
 
-    Velocity analysis weights frequencies for itself, so only for an image are the noisiest faded.
+    Velocity analysis gives `picking_pp_s`, the length of P-P that it needs. It weights frequencies for itself, so only
+    for an image are the noisiest faded.
     Raises UnusableStationError if too few of them are sound.
     """
     shots = plan.job.shots_within(plan.paths.range_m, reach_m)
@@ -46,8 +48,9 @@ def process_station(
     else:
         waves = separate(apply_calibration(gather, settle(plan.calibration)))
     reflectivity, leak = deconvolve(waves, damping=settings.deconvolution.damping), 0.0
+    pp_end_s = (picking_pp_s or math.inf) + MARGIN_S
     if settings.deconvolution.remove_multiples and plan.calibration is not None:
-        reflectivity = remove_multiples(reflectivity)
+        reflectivity = remove_multiples_until(reflectivity, pp_end_s)
     if settings.deconvolution.remove_shear_leak and "z" in gather.traces:
-        reflectivity, leak = remove_shear_leak(reflectivity)
-    return Stages(waves, keep_quiet_band(reflectivity) if for_image else reflectivity, leak)
+        reflectivity, leak = remove_shear_leak(reflectivity, pp_end_s)
+    return Stages(waves, keep_quiet_band(reflectivity) if picking_pp_s is None else reflectivity, leak)

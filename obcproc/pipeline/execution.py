@@ -3,7 +3,7 @@
 import hashlib
 import pickle
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -20,6 +20,7 @@ from obcproc.pipeline.stamps import FileStamp, check_unchanged, code_stamp, file
 from obcproc.pipeline.store import Store
 
 Item = TypeVar("Item")
+Part = TypeVar("Part", bound=Sized)
 Result = TypeVar("Result")
 Carried = TypeVar("Carried")
 Output = TypeVar("Output")
@@ -53,19 +54,27 @@ class Executor:
 
     def map(self, name: str, task: Callable[[Sequence[Item]], Result], items: Sequence[Item]) -> Iterator[Result]:
         """Call `task` on runs of consecutive items, and yield the results in order, holding only a few at a time."""
+        firsts = range(0, len(items), STATIONS_A_TASK)
+        return self.each(name, task, [items[first : first + STATIONS_A_TASK] for first in firsts])
+
+    def each(self, name: str, task: Callable[[Part], Result], parts: Sequence[Part]) -> Iterator[Result]:
+        """As `map`, for work that is already divided. A part's length is its count of stations."""
         submit, base = partial(self.workers.submit, name, cloudpickle.dumps(task)), self._fingerprint(task)
 
         def started() -> Iterator[tuple[bytes, bytes, Callable[[], bytes] | None]]:
-            for batch in _batches(items):
+            for batch in map(_dumps, parts):
                 key = _key(base, batch)
                 yield key, batch, None if self.store is not None and self.store.has(key) else submit(batch)
 
-        self.progress(name, 0, len(items))
-        for index, (key, batch, result) in enumerate(self._ahead(started())):
+        done, total = 0, sum(map(len, parts))
+        self.progress(name, done, total)
+        for part, (key, batch, result) in zip(parts, self._ahead(started()), strict=True):
             kept = self._read(key) if result is None else None
             # New results also pass through their pickle, so that what follows cannot tell them from kept ones.
             yield pickle.loads(kept or self._write(key, (result or submit(batch))()))
-            self._count(name, index, len(items), reused=kept is not None)
+            done += len(part)
+            self.reused[name] += len(part) * (kept is not None)
+            self.progress(name, done, total)
 
     def fold(
         self,
@@ -110,12 +119,6 @@ class Executor:
             if index >= done:
                 yield output
                 self._count(name, index, len(items), reused=False)
-
-    def once(self, function: Callable[..., Result], *arguments: object) -> Result:
-        """Call a function in this process, unless its result is kept. It must depend on its arguments alone."""
-        key = _key(fingerprint(repr(self.code), function), _dumps(arguments))
-        result: Result = pickle.loads(self._read(key) or self._write(key, _dumps(function(*arguments))))
-        return result
 
     def summary(self) -> list[str]:
         reused = [f"{name.lower()} ({count:,})" for name, count in self.reused.items() if count]

@@ -10,7 +10,7 @@ from obcproc.core.arrays import Array
 from obcproc.core.errors import UnusableStationError
 from obcproc.core.layers import Layers
 from obcproc.core.section import Section
-from obcproc.imaging.local import interpolate_depth_points, ps_aperture_m, stack_near_station
+from obcproc.imaging.local import ps_aperture_m, spread_depth_points, stack_near_station
 from obcproc.imaging.moveout import LEAD_S, image_times, move_out
 from obcproc.imaging.stitch import Stack, stitch, time_derivative
 from obcproc.pipeline.chain import process_station
@@ -118,7 +118,7 @@ def _image_station(
     )
     flat = move_out(reflectivity, layers, "pp", end_s=imaging.length_s, max_stretch=imaging.max_stretch)
     fill_m = min(1.2 * spacing_m, _WIDEST_FILL_M) if spacing_m > 0 else 0.0
-    local = interpolate_depth_points(flat, plan.facing * (traces * step_m - plan.distance_m), step_m, fill_m=fill_m)
+    local = spread_depth_points(flat, plan.facing * (traces * step_m - plan.distance_m), step_m, fill_m)
     stack = Stack.of(local, int(traces[0]), _TRUST_WITH_ONE_SENSOR if plan.calibration is None else 1.0)
     if reflectivity.ps is None:
         return stack, StationImage(plan.number)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from obcproc.conditioning.position import DEPTH
-from obcproc.conditioning.station import Overrule, StationCheck, check_station
+from obcproc.conditioning.station import Overrule, StationCheck, check_as_overruled
 from obcproc.conditioning.traces import mend_traces
 from obcproc.core.arrays import Array
 from obcproc.core.errors import UnusableStationError
@@ -72,9 +72,7 @@ def _measure(job: StationJob, settings: PipelineSettings) -> Measurement:
             end_s, 2.4 * depth_m / USUAL_VELOCITY_M_S + 0.5
         )
         shots = job.shots_within(range_m, reach_m)
-        check, gather = check_station(
-            read_gather(job.station, shots, last_s if known else None), end_s=0, overrule=job.overrule
-        )
+        check, gather = check_as_overruled(read_gather(job.station, shots, last_s if known else None), job.overrule, 0)
         paths = check.fit.paths(geometry.to_source_m, check.picks)
         # Which traces are near, and when the multiple comes, was first taken from the headers.
         if attempt or (

@@ -10,7 +10,7 @@ from obcproc.conditioning.position import ACROSS, ALONG, DEPTH
 from obcproc.conditioning.station import Overrule, StationCheck
 from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
-from obcproc.core.water import WaterPaths, shot_line_direction
+from obcproc.core.water import WaterPaths, across, shot_line_direction
 from obcproc.imaging.track import Track, fit_track, refit_track
 from obcproc.io.coordinates import Frame
 from obcproc.io.survey import Station, Survey
@@ -120,7 +120,7 @@ def _job(station: Station, entry: StationSettings | None, automatic: bool, frame
     inline, held = shot_line_direction(geometry.to_source_m), dict[int, float]()
     if entry.x is not None:
         shift_m = frame.to_metres(np.array([entry.x, entry.y])) - geometry.receiver_xy_m
-        held |= {ALONG: float(shift_m @ inline), ACROSS: float(shift_m @ [-inline[1], inline[0]])}
+        held |= {ALONG: float(shift_m @ inline), ACROSS: float(shift_m @ across(inline))}
     if entry.water_depth_m is not None:
         held[DEPTH] = entry.water_depth_m
     clock_s = None if entry.clock_ms is None else entry.clock_ms / 1000

@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from obcproc.core.arrays import Array
 from obcproc.core.columns import VelocityColumn
@@ -24,7 +23,7 @@ from obcproc.pipeline.velocity_horizons import load_horizons
 from obcproc.pipeline.velocity_remarks import describe, horizon_warnings
 from obcproc.pipeline.velocity_table import COLUMNS, as_written, velocity_rows
 from obcproc.velocity.line import find_layers
-from obcproc.velocity.picking import PS_LENGTH_S, StationPicks, pick_station, reach_m
+from obcproc.velocity.picking import PP_LENGTH_S, PS_LENGTH_S, StationPicks, pick_station, reach_m
 from obcproc.velocity.profile import Profile, Source
 
 
@@ -86,9 +85,7 @@ def _analyse(
     batches = executor.map("Finding velocities", task, [line.stations[i] for i in chosen])
     found = dict(zip(chosen, (own for batch in batches for own in batch), strict=True))
     picks = [found.get(index) for index in range(len(distance_m))]
-    # The matrices are small, so threads would only slow them.
-    with threadpool_limits(1):
-        layers = executor.once(find_layers, picks, distance_m, line.water_velocity_m_s, given_s)
+    layers = find_layers(picks, distance_m, line.water_velocity_m_s, given_s, partial(executor.each, "Fitting layers"))
     notes, warnings = describe(layers.profiles, picks)
     numbers = [plan.number for plan in line.stations]
     return layers.profiles, notes, warnings + horizon_warnings(names, given_s, layers.conflicts, numbers)
@@ -106,14 +103,12 @@ def _pick_stations(settings: PipelineSettings, plans: Sequence[StationPlan]) -> 
     neighbour = None
     for plan in plans:
         try:
-            reflectivity = process_station(
-                plan, settings, reach_m(plan.water_depth_m), PS_LENGTH_S, for_image=False
-            ).reflectivity
+            stages = process_station(plan, settings, reach_m(plan.water_depth_m), PS_LENGTH_S, PP_LENGTH_S)
         except UnusableStationError:
             # Imaging meets the same fault, and reports it.
             picks.append(None)
             continue
-        picks.append(pick_station(reflectivity, neighbour))
+        picks.append(pick_station(stages.reflectivity, neighbour))
         # Without both sensors the pulse is not true, and would mislead the next station about Q.
         neighbour = picks[-1] if plan.calibration is not None or plans[-1].calibration is None else neighbour
     return picks

@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from obcproc.core.arrays import Array
+from obcproc.core.resampling import resample
 from obcproc.core.section import Section
 from obcproc.report.content import ProfileView, cell_edges
 from obcproc.report.panels import MODES, Scale, end_time_s, image_scale, in_place_chart, layer_scales
 from obcproc.report.paper import Sheet, coloured, pixels_of, sheet, show
 from obcproc.report.quality_figure import draw_chart, nearest_cell
-from obcproc.velocity.registration import DepthAxis, ProfileLayers, resample, to_depth
+from obcproc.velocity.registration import DepthAxis, ProfileLayers, to_depth
 from obcproc.wavefield.deconvolution import Mode
 
 _MARGIN = 0.03

@@ -7,7 +7,8 @@ offset and a side lobe is not taken for the peak.
 import numpy as np
 
 from obcproc.core.arrays import Array
-from obcproc.core.signal import cut, ramp, spectra, traces_of
+from obcproc.core.interpolation import cut
+from obcproc.core.signal import ramp, spectra, traces_of
 from obcproc.velocity.matched import Loss, MatchedGather, dispersion
 from obcproc.velocity.pursuit import CLARITY, PERIOD, TIME, Pursuit
 

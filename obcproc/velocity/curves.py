@@ -15,21 +15,6 @@ from obcproc.core.arrays import Array, kernel
 
 
 @kernel
-def ray_slowness(range_m: float, water_m: float, water_m_s: float, delay_s: float, speed_m_s: float) -> float:
-    """The slowness of the ray that covers this range, by Newton's method on its tangent in the faster medium."""
-    if speed_m_s > water_m_s:
-        fast_m, slow_m, fast_m_s, ratio = delay_s * speed_m_s, water_m, speed_m_s, water_m_s / speed_m_s
-    else:
-        fast_m, slow_m, fast_m_s, ratio = water_m, delay_s * speed_m_s, water_m_s, speed_m_s / water_m_s
-    bend = 1 - ratio**2
-    tangent = range_m / (fast_m + slow_m * ratio)
-    for _ in range(3):
-        shrink = 1 / np.sqrt(1 + bend * tangent**2)
-        tangent += (range_m - tangent * (fast_m + slow_m * ratio * shrink)) / (fast_m + slow_m * ratio * shrink**3)
-    return float(tangent / (np.sqrt(1 + tangent**2) * fast_m_s))
-
-
-@kernel
 def trace_curve(
     shots: Array, water_m: float, water_m_s: float, delay_s: float, speed_m_s: float, apex_m: float, out: Array
 ) -> None:
@@ -37,14 +22,30 @@ def trace_curve(
 
     The rows of `shots` are the offset, the square of the distance aside, and the direct arrival's time.
     """
-    for shot in range(shots.shape[1]):
-        along_m = shots[0, shot] - apex_m
-        range_m = np.sqrt(along_m**2 + shots[1, shot]) + 1e-6
-        p = ray_slowness(range_m, water_m, water_m_s, delay_s, speed_m_s)
-        in_water_s = water_m * np.sqrt(1 / water_m_s**2 - p**2)
-        out[0, shot] = p * range_m + in_water_s - delay_s * (1 - np.sqrt(1 - (p * speed_m_s) ** 2)) - shots[2, shot]
-        out[1, shot] = p
-        out[2, shot] = p * along_m / range_m
+    if speed_m_s > water_m_s:
+        fast_m, slow_m, fast_m_s, ratio = delay_s * speed_m_s, water_m, speed_m_s, water_m_s / speed_m_s
+    else:
+        fast_m, slow_m, fast_m_s, ratio = water_m, delay_s * speed_m_s, water_m_s, speed_m_s / water_m_s
+    bend, slow_m = 1 - ratio**2, slow_m * ratio
+    offset_m, aside_m2, direct_s = shots[0], shots[1], shots[2]
+    # Several short loops, which the compiler vectorises. Until the last, the rows hold what it needs.
+    time_s, tangent, range_m = out[0], out[1], out[2]
+    for shot in range(len(offset_m)):
+        range_m[shot] = np.sqrt((offset_m[shot] - apex_m) ** 2 + aside_m2[shot]) + 1e-6
+        tangent[shot] = range_m[shot] / (fast_m + slow_m)
+    # Newton's method, on the ray's tangent in the faster medium.
+    for _ in range(3):
+        for shot in range(len(offset_m)):
+            square = 1 + bend * tangent[shot] ** 2
+            root = np.sqrt(square)
+            short_m = (range_m[shot] - tangent[shot] * fast_m) * root - tangent[shot] * slow_m
+            tangent[shot] += short_m * square / (fast_m * root * square + slow_m)
+    for shot in range(len(offset_m)):
+        p = tangent[shot] / (np.sqrt(1 + tangent[shot] ** 2) * fast_m_s)
+        in_water_s = water_m * np.sqrt(1 / water_m_s**2 - p * p)
+        below_s = delay_s * (1 - np.sqrt(1 - (p * speed_m_s) ** 2))
+        time_s[shot] = p * range_m[shot] + in_water_s - below_s - direct_s[shot]
+        tangent[shot], range_m[shot] = p, p * (offset_m[shot] - apex_m) / range_m[shot]
 
 
 @kernel
@@ -52,12 +53,10 @@ def expected_gain(
     shots: Array, curve: Array, water_m: float, water_m_s: float, path_m: float, converted: bool, out: Array
 ) -> None:
     """How an event's strength varies among the shots, by spreading and, for P-SV, by the sine of the angle."""
-    for shot in range(shots.shape[1]):
-        cosine2 = 1 - (curve[1, shot] * water_m_s) ** 2
-        direct_m = shots[2, shot] * water_m_s
-        out[shot] = direct_m**2 * cosine2 / (water_m * (water_m + path_m))
-        if converted:
-            out[shot] *= curve[2, shot] * water_m_s
+    direct_s, slowness, inline, scale = shots[2], curve[1], curve[2], water_m_s**2 / (water_m * (water_m + path_m))
+    for shot in range(len(direct_s)):
+        cosine2, sine = 1 - (slowness[shot] * water_m_s) ** 2, inline[shot] * water_m_s
+        out[shot] = scale * direct_s[shot] ** 2 * cosine2 * (sine if converted else 1.0)
 
 
 @kernel

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from obcproc.core.arrays import Array
+from obcproc.core.interpolation import cut
 from obcproc.core.layers import Layers
-from obcproc.core.signal import cut, fast_length, ramp, spectra, traces_of
+from obcproc.core.signal import fast_length, ramp, spectra, traces_of
 from obcproc.imaging.rays import trace_rays
 from obcproc.wavefield.deconvolution import Mode, Reflectivity
 

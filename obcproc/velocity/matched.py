@@ -1,12 +1,13 @@
 """Filtering a reflectivity gather so that its events stand out best from whatever else is in it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from obcproc.core.arrays import Array
-from obcproc.core.signal import fast_length, ramp, spectra, traces_of
+from obcproc.core.signal import fast_length, frequencies_hz, median, power_of, ramp, spectra, traces_of
 from obcproc.core.water import WaterPaths
 from obcproc.wavefield.deconvolution import Mode, Reflectivity
 
@@ -68,12 +69,18 @@ class MatchedGather:
         start = np.arange(blocks.shape[1]) * _VARIANCE_BLOCK
         live = ((start + _VARIANCE_BLOCK <= self.live[:, None]) & (start + _VARIANCE_BLOCK > self.zero)).astype("f4")
         own = np.einsum("ijk,ijk->ij", blocks, blocks) * live / _VARIANCE_BLOCK
-        own, count = (gaussian_filter1d(values, 2.5, axis=1, mode="constant") for values in (own, live))
-        around, counts = (uniform_filter1d(values, 5, axis=0) for values in (own, count))
+        own, count = smooth = np.array([own, live]) @ _smoothing(len(start))
+        around, counts = uniform_filter1d(smooth, 5, axis=1)
         # A trace that is quiet by chance must not take the weight, but a noisy one must lose it.
         variance = np.maximum(0.8 * own / (count + 1e-6), around / (counts + 1e-6))
         weights = (start + _VARIANCE_BLOCK <= self.live[:, None]) / (variance + np.float32(1e-12))
         return np.repeat(weights.astype(np.float32), _VARIANCE_BLOCK, axis=1)
+
+
+@lru_cache(maxsize=8)
+def _smoothing(blocks: int) -> Array:
+    """A filter along the trace, as a matrix, which is the quicker for so few values."""
+    return np.asarray(gaussian_filter1d(np.eye(blocks, dtype=np.float32), 2.5, mode="constant"))
 
 
 @dataclass(frozen=True)
@@ -109,20 +116,20 @@ def split_into_zones(reflectivity: Reflectivity, mode: Mode, end_s: float) -> Zo
     first, count = max(axes.zero - hop // 2, 0), min(axes.count - axes.zero, zones * hop)
     padded[:, hop - axes.zero + first : hop + count] = traces[order, first : axes.zero + count]
     frames = np.lib.stride_tricks.sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop]
-    spectrum = spectra(frames * ramp(np.abs(np.arange(2 * hop) - hop), hop, 0), 2 * hop)
-    hertz = np.fft.rfftfreq(2 * hop, axes.interval_s)
+    spectrum = spectra(frames, 2 * hop, ramp(np.abs(np.arange(2 * hop) - hop), hop, 0))
+    hertz = frequencies_hz(2 * hop, axes.interval_s)
     hertz = hertz[hertz <= _HIGHEST_CYCLES / period_s]
 
     # Damping has left each trace a pulse of its own. All are given that of the better ones.
     own = reflectivity.pulse(hertz)[order]
-    common = np.quantile(own, 0.6, axis=0)
+    common = np.sort(own, axis=0)[round(0.6 * (len(own) - 1))]
     evener = (common * own / (own**2 + 0.02 * common**2 + 1e-12)).astype(np.float32)
     spectrum = spectrum[..., : len(hertz)] * evener[:, None]
 
-    power = spectrum.real**2 + spectrum.imag**2
+    power = power_of(spectrum)
     level = power[..., len(hertz) // 10 : len(hertz) // 2].sum(axis=2)
     # Quiet traces count most, as they will in the stack.
-    trust = (level > 0) / (level + np.median(level, axis=0) + 1e-30)
+    trust = (level > 0) / (level + median(level, axis=0) + 1e-30)
     noise = np.log(np.einsum("ij,ijk->jk", trust, power) + 1e-12, dtype=float)
     noise = np.exp(gaussian_filter1d(noise, 0.1 / (hertz[1] * period_s), axis=1, mode="nearest"))
     return Zones(
@@ -148,19 +155,21 @@ def match_filter(zones: Zones, loss: Loss) -> MatchedGather:
     phase = loss.t_star_s(travel_s).astype(np.float32)[..., None] * dispersion(hertz).astype(np.float32)
     turned = np.empty(phase.shape, np.complex64)
     turned.real, turned.imag = np.cos(phase), -np.sin(phase)
-    filtered = traces_of(zones.spectrum * turned * gain.astype(np.float32), 2 * hop)
+    turned *= zones.spectrum
+    turned *= gain.astype(np.complex64)
+    filtered = traces_of(turned, 2 * hop)
     samples = np.zeros((len(filtered), len(middle_s) + 1, hop), np.float32)
     samples[:, :-1] = filtered[:, :, :hop]
     samples[:, 1:] += filtered[:, :, hop:]
 
-    shape = (gain * signal / hop)[np.r_[0, : len(gain)]]
+    shape = (gain * signal / hop)[[0, *range(len(gain))]]
     period_s = 1 / np.sqrt(shape @ hertz**2)
     aside_m2 = np.maximum(paths.range_m**2 - paths.offset_m**2, 0)
     return MatchedGather(
         zones.converted, samples.reshape(len(samples), -1), (hop + zones.last_s / zones.interval_s).astype(np.int64),
         zones.interval_s, hop, np.stack([paths.offset_m, aside_m2, paths.length_m / paths.velocity_m_s]),
         float(paths.depth_m), float(paths.velocity_m_s), hop, shape,
-        _pulse_table(shape, hop, int(min(3 * np.median(period_s) / zones.interval_s, hop / 2))), period_s,
+        _pulse_table(shape, hop, int(min(3 * median(period_s) / zones.interval_s, hop / 2))), period_s,
     )  # fmt: skip
 
 
@@ -185,4 +194,4 @@ def _gain(zones: Zones, signal: Array) -> Array:
 def _pulse_table(shape: Array, hop: int, half_width: int) -> Array:
     fine = traces_of(shape.astype(np.float32), 2 * hop * PULSE_PHASES) * (hop * PULSE_PHASES)
     lag = (np.arange(2 * half_width) + 1 - half_width) * PULSE_PHASES - np.arange(PULSE_PHASES + 1)[:, None]
-    return np.ascontiguousarray(fine[:, lag] * ramp(np.abs(lag) / PULSE_PHASES, half_width, 0.6 * half_width))
+    return np.asarray(fine.take(lag, axis=1) * ramp(np.abs(lag) / PULSE_PHASES, half_width, 0.6 * half_width))

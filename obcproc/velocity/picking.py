@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from obcproc.core.arrays import Array
+from obcproc.core.signal import median
 from obcproc.velocity import pursuit
 from obcproc.velocity.attenuation import USUAL_LOSS, better_loss
 from obcproc.velocity.events import Events
@@ -85,7 +86,7 @@ def _guide(state: pursuit.Pursuit, before: Guide) -> Guide:
         return before
     time_s, speed_m_s = events[:, pursuit.TIME], events[:, pursuit.SPEED]
     gradients = ((speed_m_s - state.water_m_s) / time_s)[time_s > 0.2]
-    gradient_m_s2 = float(np.clip(np.median(gradients), 100, 1200)) if len(gradients) else before.gradient_m_s2
+    gradient_m_s2 = float(np.clip(median(gradients), 100, 1200)) if len(gradients) else before.gradient_m_s2
     return Guide(gradient_m_s2, time_s * speed_m_s / 2, events[:, pursuit.APEX] / (time_s * speed_m_s))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obcproc.core.arrays import Array, kernel
-from obcproc.core.signal import sample_at
+from obcproc.core.interpolation import sample_at
 from obcproc.velocity.curves import angle_weight, expected_gain, trace_curve
 from obcproc.velocity.matched import PULSE_PHASES, MatchedGather
 from obcproc.velocity.scan import USUAL_DIP_RAD
@@ -44,7 +44,9 @@ def start(gather: MatchedGather, dips: bool, most_events: int) -> Pursuit:
         gather.water_m, gather.water_m_s, gather.interval_s, gather.zero, gather.hop, gather.converted, dips,
         np.zeros((most_events, FIELDS)), np.zeros((most_events, 2, len(gather.samples))),
     )  # fmt: skip
-    _take_seafloor(state)
+    # The seafloor's reflection is at time zero on every trace, whatever its height.
+    seafloor = np.array([np.full(len(gather.samples), gather.zero), gather.samples[:, gather.zero]], float)
+    _take_pulses(state.residual, state.pulses, state.hop, seafloor, 1.0)
     return state
 
 
@@ -96,32 +98,25 @@ def refit(state: Pursuit, which: Array, least_clarity: float) -> None:
 
 
 @kernel
-def _take_seafloor(state: Pursuit) -> None:
-    """The seafloor's reflection is at time zero on every trace, whatever its height."""
-    for shot in range(len(state.residual)):
-        _take_pulse(state, shot, float(state.zero), state.residual[shot, state.zero])
-
-
-@kernel
 def _take(state: Pursuit, index: int, sign: float) -> None:
-    for shot in range(len(state.residual)):
-        if state.arrivals[index, 1, shot] != 0:
-            _take_pulse(state, shot, state.arrivals[index, 0, shot], sign * state.arrivals[index, 1, shot])
+    _take_pulses(state.residual, state.pulses, state.hop, state.arrivals[index], sign)
 
 
 @kernel
-def _take_pulse(state: Pursuit, shot: int, at: float, height: float) -> None:
-    whole, zone, half = int(at), int(at / state.hop), state.pulses.shape[2] // 2
-    if whole < half or whole + half >= state.residual.shape[1] or zone + 2 > len(state.pulses):
-        return
-    phase = int((at - whole) * PULSE_PHASES + 0.5)
-    share = at / state.hop - zone
-    later = np.float32(height * share**2 * (3 - 2 * share))
-    earlier = np.float32(height) - later
-    target = state.residual[shot, whole + 1 - half : whole + 1 + half]
-    first, second = state.pulses[zone, phase], state.pulses[zone + 1, phase]
-    for sample in range(2 * half):
-        target[sample] -= earlier * first[sample] + later * second[sample]
+def _take_pulses(residual: Array, pulses: Array, hop: int, arrivals: Array, sign: float) -> None:
+    """Subtract a pulse from each trace. The rows of `arrivals` are its sample and its height."""
+    half = pulses.shape[2] // 2
+    for shot in range(len(residual)):
+        at, height = arrivals[0, shot], sign * arrivals[1, shot]
+        whole, zone = int(at), int(at / hop)
+        if height == 0 or whole < half or whole + half >= residual.shape[1] or zone + 2 > len(pulses):
+            continue
+        phase, first = np.uint64((at - whole) * PULSE_PHASES + 0.5), np.uint64(whole + 1 - half)
+        share, before, after = at / hop - zone, np.uint64(zone), np.uint64(zone + 1)
+        later = np.float32(height * share**2 * (3 - 2 * share))
+        earlier = np.float32(height) - later
+        for k in range(np.uint64(2 * half)):
+            residual[shot, first + k] -= earlier * pulses[before, phase, k] + later * pulses[after, phase, k]
 
 
 @kernel
@@ -143,17 +138,9 @@ def _fit(state: Pursuit, index: int, steps: int, least_clarity: float) -> bool:
         narrower = 1.0 if state.converted else max(0.83 * np.exp(2 * min(event[STRENGTH], 0.35)), 1.0)
         for shot in range(count):
             at[shot] = state.zero + (event[TIME] + curve[0, shot]) / state.interval_s
-            weight[shot], value[shot], slope[shot] = 0.0, 0.0, 0.0
-            share = angle_weight(curve[1, shot] * speed_m_s * narrower, state.converted)
-            if share > 0 and 3 < at[shot] < state.residual.shape[1] - 5:
-                trace = state.residual[shot]
-                weight[shot], value[shot] = share * state.weights[shot, int(at[shot])], sample_at(trace, at[shot])
-                slope[shot] = 4 * (sample_at(trace, at[shot] + 0.125) - sample_at(trace, at[shot] - 0.125))
-            # Derivatives of the time by t0, by the far moveout and by the dip's share of it.
-            cosine = np.sqrt(1 - (curve[1, shot] * speed_m_s) ** 2)
-            partials[0, shot] = 1.0 if state.converted else (1 + cosine**2) / (2 * cosine)
-            partials[1, shot] = cosine - 1 if state.converted else (cosine**2 - 1) / (2 * cosine)
-            partials[2, shot] = -curve[2, shot] * speed_m_s if state.dips else 0.0
+            weight[shot] = angle_weight(curve[1, shot] * speed_m_s * narrower, state.converted)
+        _read_peaks(state.residual, state.weights, at, weight, value, slope)
+        _fill_partials(curve, speed_m_s, state.converted, state.dips, partials)
         event[STRENGTH], event[CLARITY] = _fit_heights(curve[1], speed_m_s, gain, weight, value, height)
         event[FOLD] = np.count_nonzero(weight)
         if not (event[CLARITY] > 0.8 * least_clarity and event[FOLD] >= _FEWEST_SHOTS):
@@ -168,6 +155,29 @@ def _fit(state: Pursuit, index: int, steps: int, least_clarity: float) -> bool:
         return False
     event[NEAR], event[FAR] = _gauss_nodes(curve[1], speed_m_s, weight, height)
     return True
+
+
+@kernel
+def _read_peaks(residual: Array, weights: Array, at: Array, weight: Array, value: Array, slope: Array) -> None:
+    """Fill in each trace's value and slope, and multiply its weight by that of its noise there."""
+    flat, count = residual.ravel(), residual.shape[1]
+    for shot in range(len(at)):
+        if weight[shot] > 0 and 3 < at[shot] < count - 5:
+            place = shot * count + at[shot]
+            weight[shot], value[shot] = weight[shot] * weights[shot, int(at[shot])], sample_at(flat, place)
+            slope[shot] = 4 * (sample_at(flat, place + 0.125) - sample_at(flat, place - 0.125))
+        else:
+            weight[shot], value[shot], slope[shot] = 0.0, 0.0, 0.0
+
+
+@kernel
+def _fill_partials(curve: Array, speed_m_s: float, converted: bool, dips: bool, out: Array) -> None:
+    """Derivatives of the time by t0, by the far moveout and by the dip's share of it."""
+    for shot in range(curve.shape[1]):
+        cosine = np.sqrt(1 - (curve[1, shot] * speed_m_s) ** 2)
+        out[0, shot] = 1.0 if converted else (1 + cosine**2) / (2 * cosine)
+        out[1, shot] = cosine - 1 if converted else (cosine**2 - 1) / (2 * cosine)
+        out[2, shot] = -curve[2, shot] * speed_m_s if dips else 0.0
 
 
 @kernel

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from obcproc.core.arrays import Array, kernel
+from obcproc.core.arrays import Array
 from obcproc.core.layers import Layers, along_segments
+from obcproc.core.resampling import resample
 from obcproc.core.section import Section
 from obcproc.imaging.rays import depth_at_time
 from obcproc.wavefield.deconvolution import Mode
@@ -16,11 +17,6 @@ _INTERVALS_M = (0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0, 2.5, 5.0, 10.0
 _ROUND_M = 10.0
 _MOST_GROWTH = 8
 _MOST_SAMPLES = 32_767
-
-# A sinc in a Kaiser window. It passes 0.8 of its cut-off and stops 1.2, so a cut-off of _CUT_OFF stops at Nyquist.
-_HALF_WIDTH, _TABLE_STEPS, _CUT_OFF = 8, 2048, 0.83
-_AWAY = np.arange(_HALF_WIDTH * _TABLE_STEPS + 2) / _TABLE_STEPS
-_SINC = (np.sinc(_AWAY) * np.i0(5 * np.sqrt(np.maximum(1 - (_AWAY / _HALF_WIDTH) ** 2, 0)))).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -122,46 +118,6 @@ def velocity_sections(
         samples[:, row, first:] = vp, vs, vp / vs
     like = replace(traces, start=axis.start_m, interval=axis.interval_m, fold=np.ones_like(traces.fold), domain="depth")
     return replace(like, samples=samples[0]), replace(like, samples=samples[1]), replace(like, samples=samples[2])
-
-
-def resample(trace: Array, place: Array, count: int) -> Array:
-    """Move each sample of a trace to its `place`, which increases, on a new axis of `count` samples.
-
-    Where the trace is stretched, it is interpolated. Where it is squeezed, what the new axis cannot hold is filtered
-    out. Beyond its ends the result is zero.
-    """
-    return _resample(np.ascontiguousarray(trace, np.float32), np.ascontiguousarray(place, float), count, _SINC)
-
-
-@kernel
-def _resample(trace: Array, place: Array, count: int, sinc: Array) -> Array:
-    # The filter is one sinc on a scale that counts the samples of whichever axis is the coarser. So it stays
-    # symmetric, and moves no event, where the squeeze changes abruptly at a layer's base.
-    size = len(trace)
-    scale, width = np.zeros(size), np.zeros(size, np.float32)
-    for sample in range(1, size):
-        step = min(_CUT_OFF * (place[sample] - place[sample - 1]), 1.0)
-        scale[sample] = scale[sample - 1] + step * _TABLE_STEPS
-        width[sample - 1] += step
-        width[sample] += step
-    out, reach = np.zeros(count, np.float32), _HALF_WIDTH * _TABLE_STEPS
-    first = before = end = 0
-    for target in range(max(int(np.ceil(place[0] - 1e-6)), 0), min(int(np.floor(place[-1] + 1e-6)) + 1, count)):
-        while before < size - 2 and place[before + 1] < target:
-            before += 1
-        share = (target - place[before]) / (place[before + 1] - place[before])
-        centre = scale[before] + share * (scale[before + 1] - scale[before])
-        while scale[first] < centre - reach:
-            first += 1
-        while end < size and scale[end] <= centre + reach:
-            end += 1
-        total = weights = np.float32(0)
-        for sample in range(first, end):
-            weight = sinc[int(abs(scale[sample] - centre) + 0.5)] * width[sample]
-            total += weight * trace[sample]
-            weights += weight
-        out[target] = total / weights
-    return out
 
 
 def _slowness_s_m(layers: Layers, mode: Mode) -> Array:

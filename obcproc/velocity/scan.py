@@ -32,18 +32,18 @@ def scan(gather: MatchedGather, samples: Array, weights: Array, guide: Guide) ->
     """
     end_s = (gather.live.max() - gather.zero) * gather.interval_s
     # Neighbouring curves differ by under half a period at the widest angle.
-    delays_s = [1e-4]
+    delays_s, period_s = [1e-4], float(gather.period_s[1:-1].mean())
     while delays_s[-1] < (min(0.6 * end_s, 1.3) if gather.converted else 1.2 * end_s):
-        delays_s.append(delays_s[-1] + 1.2 * float(gather.period_s[1:-1].mean()) * (0.7 + delays_s[-1]))
+        delays_s.append(delays_s[-1] + 1.2 * period_s * (0.7 + delays_s[-1]))
     delay_s = np.array(delays_s)
     speed_m_s = gather.water_m_s + guide.gradient_m_s2 * delay_s
     if gather.converted:
         speed_m_s = 0.2 * gather.water_m_s + 0.75 * speed_m_s
     path_m = delay_s * speed_m_s
     curvature = delay_s * speed_m_s**2
-    before, after = np.r_[0, curvature[:-1]], np.r_[curvature[1:], curvature[-1]]
+    before, after = np.append(0, curvature[:-1]), np.append(curvature[1:], curvature[-1])
     if gather.converted:
-        first_s = np.r_[0, delay_s[:-1]] * _LEAST_VP_VS
+        first_s = np.append(0, delay_s[:-1]) * _LEAST_VP_VS
         # No mud is softer than this, at any depth.
         last_s = 0.3 + 0.3 * np.sqrt(path_m)
     else:
@@ -86,46 +86,71 @@ def _scan(
     spans: Array,
     apexes_m: Array,
 ) -> Array:
-    count = weighted.shape[1]
-    best = np.zeros((4, count))
-    curve, gain = np.empty((3, len(weighted))), np.empty(len(weighted))
+    count, most = weighted.shape[1], len(weighted)
+    best, scores = np.zeros((4, count)), np.zeros(count, np.float32)
+    curve, gain = np.empty((3, most)), np.empty(most)
+    starts, factors = np.zeros(most, np.int64), np.zeros(most, np.float32)
     for index in range(len(delay_s)):
         first, length = spans[index, 0], min(spans[index, 1], count) - spans[index, 0]
         if length <= 0:
             continue
-        path_m = delay_s[index] * speed_m_s[index]
-        known = False
-        stack, variance = np.empty(length, np.float32), np.full(length, 1e-20, np.float32)
-        scores = best[0, first : first + length]
-        for apex_m in apexes_m[index][np.argsort(np.abs(apexes_m[index]))]:
+        speed, path_m, known = speed_m_s[index], delay_s[index] * speed_m_s[index], False
+        stack, precision = np.empty(length, np.float32), np.empty(length, np.float32)
+        own, winner = scores[first : first + length], np.full(length, -1, np.int32)
+        for trial in np.argsort(np.abs(apexes_m[index])):
+            apex_m = apexes_m[index, trial]
             if np.isnan(apex_m):
                 continue
-            trace_curve(shots, water_m, water_m_s, delay_s[index], speed_m_s[index], apex_m, curve)
+            trace_curve(shots, water_m, water_m_s, delay_s[index], speed, apex_m, curve)
             expected_gain(shots, curve, water_m, water_m_s, path_m, converted, gain)
-            stack[:] = 0
-            for shot in range(len(weighted)):
-                factor = np.float32(gain[shot] * angle_weight(curve[1, shot] * speed_m_s[index], converted))
-                if factor != 0:
-                    start = first + int(np.floor(curve[0, shot] / interval_s + 0.5))
-                    _add(stack, weighted[shot], start, factor)
-                    # The noise varies too slowly for dip to matter.
-                    if not known:
-                        _add(variance, weights[shot], start, factor**2)
-            penalty = (apex_m / (path_m * USUAL_DIP_RAD)) ** 2 + (3.0 if known else 0.0)
-            known = True
+            for shot in range(most):
+                factors[shot] = gain[shot] * angle_weight(curve[1, shot] * speed, converted)
+                starts[shot] = first + int(np.floor(curve[0, shot] / interval_s + 0.5))
+            _sum_along(weighted, starts, factors, stack)
+            # The noise varies too slowly for dip to matter.
+            if not known:
+                _sum_along(weights, starts, factors * factors, precision)
+                for sample in range(length):
+                    precision[sample] = np.float32(1) / (precision[sample] + np.float32(1e-20))
+            penalty, known = np.float32((apex_m / (path_m * USUAL_DIP_RAD)) ** 2 + (3.0 if known else 0.0)), True
             for sample in range(length):
-                if stack[sample] ** 2 > (scores[sample] + penalty) * variance[sample]:
-                    scores[sample] = stack[sample] ** 2 / variance[sample] - penalty
-                    best[1, first + sample] = path_m * speed_m_s[index]
-                    best[2, first + sample], best[3, first + sample] = speed_m_s[index], apex_m
-    best[0] = np.sqrt(best[0])
+                score = stack[sample] * precision[sample] * stack[sample] - penalty
+                winner[sample] = np.int32(trial) if score > own[sample] else winner[sample]
+                own[sample] = score if score > own[sample] else own[sample]
+        for sample in range(length):
+            if winner[sample] >= 0:
+                best[1, first + sample], best[2, first + sample] = path_m * speed, speed
+                best[3, first + sample] = apexes_m[index, winner[sample]]
+    best[0] = np.sqrt(scores)
     return best
 
 
 @kernel
-def _add(total: Array, trace: Array, start: int, factor: np.float32) -> None:
-    begin, end = max(0, -start), min(len(total), len(trace) - start)
-    if end > begin:
-        target, source = total[begin:end], trace[start + begin : start + end]
-        for sample in range(end - begin):
-            target[sample] += factor * source[sample]
+def _sum_along(traces: Array, starts: Array, factors: Array, total: Array) -> None:
+    """Fill `total` with the sum of the traces, each from its own start and times its own factor."""
+    flat, count, length = traces.ravel(), traces.shape[1], len(total)
+    total[:] = 0
+    # Four at a time, since storing the sum costs more than adding to it.
+    a = b = c = np.uint64(0)
+    wa = wb = wc = np.float32(0)
+    waiting = 0
+    for shot in range(len(traces)):
+        start, factor = starts[shot], factors[shot]
+        if factor == 0:
+            continue
+        if start < 0 or start + length > count:
+            begin, end = max(0, -start), min(length, count - start)
+            at = np.uint64(shot * count + start + begin)
+            for sample in range(np.uint64(max(end - begin, 0))):
+                total[np.uint64(begin) + sample] += factor * flat[at + sample]
+            continue
+        at, waiting = np.uint64(shot * count + start), waiting + 1
+        if waiting < 4:
+            a, b, c, wa, wb, wc = at, a, b, factor, wa, wb
+            continue
+        for k in range(np.uint64(length)):
+            total[k] += wa * flat[a + k] + wb * flat[b + k] + wc * flat[c + k] + factor * flat[at + k]
+        wa, wb, wc, waiting = np.float32(0), np.float32(0), np.float32(0), 0
+    if waiting:
+        for k in range(np.uint64(length)):
+            total[k] += wa * flat[a + k] + wb * flat[b + k] + wc * flat[c + k]

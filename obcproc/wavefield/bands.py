@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
+
+_OCTAVES = np.arange(-3, 2.01, 0.5)
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,16 @@ class BandFilter:
 
 def band_sums(hertz: Array, values: Array, dominant_hz: float) -> tuple[Array, Array]:
     """The centres of overlapping half-octave bands, and the sums of `values` in them, along the last axis."""
-    octaves = np.arange(-3, 2.01, 0.5)
-    position = np.clip(np.log2(np.maximum(hertz, 1e-9) / dominant_hz), octaves[0], octaves[-1])
-    shares = np.maximum(1 - np.abs(position[:, None] - octaves) / 0.75, 0) * (hertz > dominant_hz / 16)[:, None]
-    return dominant_hz * 2**octaves, np.asarray(values @ shares)
+    shares = _shares(hertz / dominant_hz)
+    return dominant_hz * 2**_OCTAVES, np.asarray(values @ shares)
+
+
+@kernel
+def _shares(cycles: Array) -> Array:
+    shares = np.zeros((len(cycles), len(_OCTAVES)))
+    for k in range(len(cycles)):
+        if cycles[k] > 1 / 16:
+            position = min(max(np.log2(cycles[k]), _OCTAVES[0]), _OCTAVES[-1])
+            for band in range(len(_OCTAVES)):
+                shares[k, band] = max(1 - abs(position - _OCTAVES[band]) / 0.75, 0.0)
+    return shares

@@ -5,9 +5,10 @@ from typing import Literal
 
 import numpy as np
 
+from obcproc.core.arrays import Array
 from obcproc.core.gather import Component
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, spectra, traces_of
+from obcproc.core.signal import fast_length, frequencies_hz, spectra, traces_of
 from obcproc.wavefield.crosstalk import Crosstalk, measure_crosstalk
 from obcproc.wavefield.deconvolution import Reflectivity, deconvolve
 from obcproc.wavefield.early_arrivals import EarlyArrivals
@@ -55,18 +56,12 @@ class Calibration:
     unsettled: Unsettled | None = None
 
 
-def calibrate(
-    gather: ReducedGather,
-    *,
-    method: Method = "filter",
-    early: EarlyArrivals | None = None,
-    crosstalk: Literal["measure", "tilted", "ignore"] = "measure",
-) -> Calibration:
+def calibrate(gather: ReducedGather, *, method: Method = "filter") -> Calibration:
     """Measure one station's filters. X must be the motion along the line."""
     if method not in ("filter", "scalar"):
         raise ValueError(f'method must be "filter" or "scalar", but is {method!r}')
     gather.require_both_vertical_sensors()
-    return settle(trial_calibration(gather, early, method, crosstalk))
+    return settle(trial_calibration(gather, None, method, "measure"))
 
 
 def trial_calibration(
@@ -139,22 +134,23 @@ def apply_calibration(gather: ReducedGather, calibration: Calibration) -> Reduce
     """P, with Z and X in its units: a downgoing wave at angle Φ then gives Z = P cos Φ and X = P sin Φ."""
     axes = gather.axes
     length = fast_length(1.1 * axes.count)
-    hertz = np.fft.rfftfreq(length, axes.interval_s)
-    boost = np.abs(calibration.z(hertz) / calibration.z(np.array([1 / axes.paths.period_s])))
-    low_cut = 1 / (1 + (boost / _MOST_BOOST) ** 4)
-    filters: dict[Component, SensorFilter | None] = {"p": SensorFilter(1.0), "z": calibration.z, "x": calibration.x}
-    spectrum = {
-        name: spectra(gather.traces[name], length) * (own(hertz) * low_cut).astype("c8")
-        for name, own in filters.items()
-        if own is not None
-    }
+    hertz = frequencies_hz(length, axes.interval_s)
+    responses: dict[Component, Array] = {"p": np.ones(len(hertz)), "z": calibration.z(hertz)}
+    if calibration.x is not None:
+        responses["x"] = calibration.x(hertz)
+    boost = np.abs(responses["z"] / calibration.z(np.array([1 / axes.paths.period_s])))
+    low_cut = 1 / (1 + np.square(np.square(boost / _MOST_BOOST)))
+    spectrum = {name: spectra(gather.traces[name], length) for name in responses}
+    for name, response in responses.items():
+        spectrum[name] *= (response * low_cut).astype("c8")
     if calibration.crosstalk is not None:
         x_on_z, z_on_x = calibration.crosstalk.x_on_z(hertz), calibration.crosstalk.z_on_x(hertz)
         # Each filter was fitted to its own sensor's motion alone, and must not be thrown out by the unmixing.
         scale = (1 / (1 - x_on_z * z_on_x)).astype("c8")
         z, x = spectrum["z"], spectrum["x"]
         spectrum["z"], spectrum["x"] = (z - x_on_z.astype("c8") * x) * scale, (x - z_on_x.astype("c8") * z) * scale
-    return ReducedGather(axes, {name: traces_of(rows, length)[:, : axes.count] for name, rows in spectrum.items()})
+    traces = {name: traces_of(rows, length)[:, : axes.count] for name, rows in spectrum.items()}
+    return ReducedGather(axes, traces, calibrated=True)
 
 
 def _inline_evidence(gather: ReducedGather) -> tuple[Evidence, Coherence]:
@@ -166,7 +162,7 @@ def _inline_evidence(gather: ReducedGather) -> tuple[Evidence, Coherence]:
     # The part of the sine that is unlike the cosine, so that vertical motion on a tilted X does not count.
     probe = (sin - cos * (power * sin * cos).sum(axis=0) / ((power * cos**2).sum(axis=0) + 1e-300)) * pressure.conj()
     energy, source = (probe * pressure * sin).real.sum(axis=0), (probe * inline).sum(axis=0)
-    variance = (np.abs(probe) ** 2 * window.noise(gather.traces["x"])).sum(axis=0) * (
+    variance = (np.abs(probe) ** 2 * window.noise(gather.traces["x"])[0]).sum(axis=0) * (
         energy / (np.abs(source) + 1e-300)
     ) ** 2
     error = (
@@ -188,7 +184,7 @@ def _shear_free_evidence(reflectivity: Reflectivity, trial: SensorFilter) -> Evi
     pulse = paths.sin_inline[:, None] * reflectivity.pulse(window.hertz)
     total = (pulse**2).sum(axis=0) + 1e-12
     left = (pulse * window.spectra(reflectivity.ps)).sum(axis=0) / total
-    noise = reflectivity.noise_spectrum("ps", window.hertz) * float((window.taper**2).sum())
+    noise = reflectivity.noise_spectrum("ps", window.hertz) * window.energy
     variance = (
         (pulse**2 * noise).sum(axis=0) / total**2 + 0.02**2 + (0.2 * (1 - total / (paths.sin_inline**2).sum())) ** 2
     )
@@ -198,11 +194,8 @@ def _shear_free_evidence(reflectivity: Reflectivity, trial: SensorFilter) -> Evi
 
 def _gain_to_match(evidence: Evidence, shape: SensorFilter) -> float:
     """How many times too large a filter is for the evidence."""
-    return float(
-        np.vdot(evidence.target, shape(evidence.hertz) * evidence.source).real
-        / np.vdot(evidence.target, evidence.target).real
-    )
+    return float(np.vdot(evidence.target, shape(evidence.hertz) * evidence.source).real / evidence.energy)
 
 
 def _residual_db(evidence: Evidence, fitted: SensorFilter) -> float:
-    return float(10 * np.log10(evidence.misfit(fitted) / np.linalg.norm(evidence.target) ** 2 + 1e-20))
+    return float(10 * np.log10(evidence.misfit(fitted) / evidence.energy + 1e-20))

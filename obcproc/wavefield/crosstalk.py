@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, power_of, ramp, spectra, traces_of
+from obcproc.core.signal import fast_length, frequencies_hz, inverse_of, ramp, spectra, traces_of
 from obcproc.core.water import WaterPaths
 from obcproc.wavefield.bands import BandFilter, band_sums
 from obcproc.wavefield.deconvolution import Reflectivity
@@ -48,7 +48,7 @@ def measure_crosstalk(gather: ReducedGather, tilted: bool) -> Crosstalk | None:
     geophones = np.stack([window.spectra(gather.traces["z"]), window.spectra(gather.traces["x"])])
     hertz, power = band_sums(window.hertz, np.abs(pressure) ** 2, 1 / paths.period_s)
     ratios = band_sums(window.hertz, geophones * pressure.conj(), 1 / paths.period_s)[1] / (power + 1e-300)
-    solver = np.linalg.pinv(terms)
+    solver = inverse_of(terms.T @ terms + 1e-12 * np.eye(2)) @ terms.T
     (z_even, z_odd), (x_even, x_odd) = fitted = solver @ ratios
     scatter = (np.abs(ratios - terms @ fitted) ** 2).mean(axis=1)
     variance = scatter[:, None] * (solver**2).sum(axis=1)[:, None]
@@ -58,25 +58,22 @@ def measure_crosstalk(gather: ReducedGather, tilted: bool) -> Crosstalk | None:
     return found if found.x_on_z.response.any() or found.z_on_x.response.any() else None
 
 
-def remove_shear_leak(reflectivity: Reflectivity) -> tuple[Reflectivity, float]:
+def remove_shear_leak(reflectivity: Reflectivity, end_s: float = np.inf) -> tuple[Reflectivity, float]:
     """Take out of P-P what it has in common with P-SV: shear waves rock a geophone in a way that P waves do not.
 
     P-SV changes sign with offset and P-P does not, so over both sides of the station the true ones are unrelated.
-    Also returns the share of the shear waves that was on Z, at the dominant frequency.
+    Times after `end_s` are left alone. Also returns the share of the shear waves that was on Z, in mid-band.
     """
     axes, paths, shots = reflectivity.axes, reflectivity.axes.paths, both_sides(reflectivity.axes.paths)
     if reflectivity.ps is None or shots.sum() < 6:
         return reflectivity, 0.0
-    length = fast_length(axes.count)
-    own_hz = np.fft.rfftfreq(length, axes.interval_s)
-    late = ramp(axes.time_s, 2 * paths.period_s, 4 * paths.period_s)
-    shear = spectra(reflectivity.ps * late / paths.cos_incidence[:, None].astype("f4"), length)
-    pp = spectra(reflectivity.pp[shots] * late, length)
-    products = np.stack([pp * shear[shots].conj(), power_of(shear[shots]), power_of(pp)])
-    ahead = paths.offset_m[shots] > 0
-    hertz, sides = band_sums(
-        own_hz, np.stack([products[:, side].mean(axis=1) for side in (ahead, ~ahead)]), 1 / paths.period_s
-    )
+    count = axes.between(0, min(end_s, axes.time_s[-1])).stop
+    length = fast_length(count)
+    own_hz = frequencies_hz(length, axes.interval_s)
+    late = ramp(axes.time_s[:count], 2 * paths.period_s, 4 * paths.period_s)
+    shear = spectra(reflectivity.ps[:, :count], length, late / paths.cos_incidence[:, None].astype("f4"))
+    products = _products(spectra(reflectivity.pp[shots, :count], length, late), shear[shots], paths.offset_m[shots] > 0)
+    hertz, sides = band_sums(own_hz, products, 1 / paths.period_s)
     common, shear_power, pp_power = sides.mean(axis=0)
     # A few strong reflections hold most of the energy. And P-P that is left in P-SV makes the two sides disagree.
     variance = (shear_power * pp_power).real / (32 * shots.sum()) + np.abs(sides[0, 0] - sides[1, 0]) ** 2 / 4
@@ -88,8 +85,24 @@ def remove_shear_leak(reflectivity: Reflectivity) -> tuple[Reflectivity, float]:
     )
     if not leak.response.any():
         return reflectivity, 0.0
-    pp = reflectivity.pp - traces_of(shear * leak(own_hz).astype("c8"), length)[:, : axes.count]
+    pp = reflectivity.pp.copy()
+    pp[:, :count] -= traces_of(shear * leak(own_hz).astype("c8"), length)[:, :count]
     return replace(reflectivity, pp=pp), float(2 * abs(leak(np.array(1 / paths.period_s))))
+
+
+@kernel
+def _products(pp: Array, shear: Array, ahead: Array) -> Array:
+    """For the shots ahead and those behind, the mean of the cross-spectrum, of P-SV's power and of P-P's."""
+    sums = np.zeros((2, 3, pp.shape[1]), np.complex128)
+    for shot in range(len(pp)):
+        common, shear_power, pp_power = sums[1 - ahead[shot]]
+        share = 1 / np.sum(ahead == ahead[shot])
+        for k in range(pp.shape[1]):
+            one, other = pp[shot, k], shear[shot, k]
+            common[k] += share * (one * other.conjugate())
+            shear_power[k] += share * (other.real**2 + other.imag**2)
+            pp_power[k] += share * (one.real**2 + one.imag**2)
+    return sums
 
 
 def _where_clear(hertz: Array, top: Array, bottom: Array, top_variance: Array) -> BandFilter:

@@ -7,7 +7,7 @@ import numpy as np
 
 from obcproc.core.arrays import Array, kernel
 from obcproc.core.reduced import ReducedAxes
-from obcproc.core.signal import fast_length, ramp, spectra, traces_of
+from obcproc.core.signal import delay_response, fast_length, filtered, frequencies_hz, ramp, spectra
 from obcproc.wavefield.noise import measure_noise
 from obcproc.wavefield.separation import Wavefields
 
@@ -18,6 +18,8 @@ DAMPING = 0.01
 _SOURCE_LENGTH_S = 0.7
 # The noise has been measured, so later stages need little more before the arrival than the images show.
 _KEPT_BEFORE_S = 0.12
+# As multiples of the dominant frequency.
+_MID_BAND = np.linspace(0.25, 1.5, 16)
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,21 @@ class Reflectivity:
 
     def noise_variance(self, mode: Mode) -> Array:
         """Of each trace, around the dominant frequency."""
-        return np.asarray(self.noise_spectrum(mode, np.linspace(0.25, 1.5, 16) / self.axes.paths.period_s).mean(axis=1))
+        return np.asarray(self.noise_spectrum(mode, _MID_BAND / self.axes.paths.period_s).mean(axis=1))
 
     def _at(self, row: int, hertz: Array) -> Array:
-        count = self.bands.shape[2]
-        position = np.clip(hertz * 2 * self.axes.interval_s * count - 0.5, 0, count - 1.001)
-        lower, share = position.astype(int), position % 1
-        return np.asarray(self.bands[row][:, lower] * (1 - share) + self.bands[row][:, lower + 1] * share)
+        return _between_bands(self.bands[row], hertz * (2 * self.axes.interval_s))
+
+
+@kernel
+def _between_bands(bands: Array, share_of_nyquist: Array) -> Array:
+    out, count = np.empty((len(bands), len(share_of_nyquist))), bands.shape[1]
+    for k in range(len(share_of_nyquist)):
+        position = min(max(share_of_nyquist[k] * count - 0.5, 0.0), count - 1.001)
+        lower = int(position)
+        for shot in range(len(bands)):
+            out[shot, k] = bands[shot, lower] + (position - lower) * (bands[shot, lower + 1] - bands[shot, lower])
+    return out
 
 
 def deconvolve(waves: Wavefields, *, damping: float = DAMPING) -> Reflectivity:
@@ -63,33 +73,33 @@ def deconvolve(waves: Wavefields, *, damping: float = DAMPING) -> Reflectivity:
     """
     axes = waves.axes
     length = fast_length(1.15 * axes.count)
-    hertz = np.fft.rfftfreq(length, axes.interval_s)
+    hertz = frequencies_hz(length, axes.interval_s)
     window = source_window(axes)
-    heard = waves.down * window
-    level, shape = measure_noise(
-        [waves.up, waves.up if waves.sv is None else waves.sv, waves.up + waves.down], axes, hertz
-    )
+    pressure = waves.up[:, : axes.zero] + waves.down[:, : axes.zero]
+    level, shape = measure_noise([waves.up, waves.up if waves.sv is None else waves.sv, pressure], axes, hertz)
     # Bands a tenth of the dominant frequency wide.
     edges = np.linspace(0, len(hertz), int(np.clip(10 * hertz[-1] * axes.paths.period_s, 8, len(hertz)))).astype(int)
-    inverse, bands, power = _invert(spectra(heard, length), level, shape, (window**2).sum(axis=1), damping, edges)
     # The source's delay cancels in the ratio. This puts time zero back at its sample.
     zero = min(round(max(_KEPT_BEFORE_S, 6 * axes.paths.period_s) / axes.interval_s), axes.zero)
     kept = replace(axes, zero=zero, count=axes.count - axes.zero + zero)
-    inverse *= np.exp(-2j * np.pi * hertz * zero * axes.interval_s).astype("c8")
+    inverse, bands, power = _invert(
+        spectra(waves.down, length, window), level, shape, np.einsum("ij,ij->i", window, window), damping, edges,
+        delay_response(length, zero),
+    )  # fmt: skip
 
-    def divided(traces: Array) -> Array:
-        return traces_of(spectra(traces, length) * inverse, length)[:, : kept.count]
+    def divided(traces: Array, weights: Array) -> Array:
+        return filtered(traces, length, inverse, weights)[:, : kept.count]
 
     # Noise from before the arrival is of no use, and a recorder's start-up may lie there.
     after = ramp(axes.time_s, axes.time_s[0], -axes.paths.lead_s)
     return Reflectivity(
         kept,
-        pp=divided(waves.up * after),
-        ps=None if waves.sv is None else divided(waves.sv * after),
+        pp=divided(waves.up, after),
+        ps=None if waves.sv is None else divided(waves.sv, after),
         bands=bands[:3],
         pulse_height=_pulse_height(np.maximum(power, 0), damping),
         noise_correlation=float(bands[3].sum() / (2 * bands[1].sum() + 1e-30) - 1),
-        multiples=divided((waves.down - heard) * (axes.time_s > 0)),
+        multiples=divided(waves.down, (1 - window) * (axes.time_s > 0).astype("f4")),
     )
 
 
@@ -103,26 +113,34 @@ def source_window(axes: ReducedAxes) -> Array:
 
 @kernel
 def _invert(
-    source: Array, level: Array, shape: Array, window_energy: Array, damping: float, edges: Array
+    source: Array, level: Array, shape: Array, window_energy: Array, damping: float, edges: Array, delay: Array
 ) -> tuple[Array, Array, Array]:
     """The damped inverse of each source spectrum; in bands, the pulse and each channel's noise that it leaves; and the
     source's power without the noise, summed over the shots."""
-    inverse, total = np.empty_like(source), np.zeros(source.shape[1])
-    bands = np.zeros((1 + len(shape), len(source), len(edges) - 1))
+    count = source.shape[1]
+    inverse, total = np.empty_like(source), np.zeros(count)
+    bands = np.zeros((4, len(source), len(edges) - 1))
+    power, pulse, noise_gain = np.empty(count), np.empty(count), np.empty(count)
     for shot in range(len(source)):
-        power = source[shot].real ** 2 + source[shot].imag ** 2
-        floor, loudness = damping**2 * power.max() + 1e-60, level[0, shot] * window_energy[shot]
+        spectrum, out, peak = source[shot], inverse[shot], 0.0
+        for k in range(count):
+            power[k] = np.float64(spectrum[k].real) ** 2 + np.float64(spectrum[k].imag) ** 2
+        for k in range(count):
+            peak = power[k] if power[k] > peak else peak
+        floor, loudness, usual = damping**2 * peak + 1e-60, level[0, shot] * window_energy[shot], shape[0]
+        for k in range(count):
+            scale = 1 / (power[k] + floor + loudness * usual[k])
+            out[k] = complex(spectrum[k].real * scale, -spectrum[k].imag * scale) * delay[k]
+            pulse[k], noise_gain[k] = power[k] * scale, power[k] * scale * scale
+            total[k] += power[k] - loudness * usual[k]
         for band in range(len(edges) - 1):
+            own = pp = ps = both = 0.0
+            for k in range(np.uint64(edges[band]), np.uint64(edges[band + 1])):
+                own, pp = own + pulse[k], pp + noise_gain[k] * shape[0, k]
+                ps, both = ps + noise_gain[k] * shape[1, k], both + noise_gain[k] * shape[2, k]
             share = 1 / (edges[band + 1] - edges[band])
-            for k in range(edges[band], edges[band + 1]):
-                scale = 1 / (power[k] + floor + loudness * shape[0, k])
-                inverse[shot, k] = source[shot, k].conjugate() * scale
-                total[k] += power[k] - loudness * shape[0, k]
-                bands[0, shot, band] += share * power[k] * scale
-                for channel in range(len(shape)):
-                    bands[1 + channel, shot, band] += (
-                        share * power[k] * scale**2 * level[channel, shot] * shape[channel, k]
-                    )
+            bands[0, shot, band], bands[1, shot, band] = share * own, share * pp * level[0, shot]
+            bands[2, shot, band], bands[3, shot, band] = share * ps * level[1, shot], share * both * level[2, shot]
     return inverse, bands, total
 
 

@@ -7,7 +7,8 @@ import scipy.ndimage
 
 from obcproc.core.arrays import Array
 from obcproc.core.gather import Gather
-from obcproc.core.signal import cut, fast_length, ramp, spectra
+from obcproc.core.interpolation import cut
+from obcproc.core.signal import fast_length, ramp, spectra
 from obcproc.core.water import WaterPaths
 from obcproc.wavefield.filters import Coherence, Evidence
 

@@ -26,7 +26,7 @@ _SEARCH_STEPS, _MOST_STEPS = 8, 25
 _POOR_SHARE = 0.005
 # In variances, for each frequency. Reflections just below the seafloor give up to about half of this.
 _PLAIN_MISFIT = 4.0
-_TRIAL_RESONANCES_HZ = (40.0, 80.0, 160.0, 320.0)
+_TRIAL_RESONANCES_HZ = np.array([40.0, 80.0, 160.0, 320.0])
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class SensorFilter:
     def __call__(self, hertz: Array) -> Array:
         if self.shape is None:
             return np.full(len(hertz), complex(self.gain))
-        response = self.gain * _response(np.asarray(hertz, float), self.shape)[0]
+        response = self.gain * _response(np.asarray(hertz, float), self.shape, False)[0]
         if self.accelerometer:
             response /= 1j * np.maximum(hertz, 0.01)
         return np.asarray(response if self.rest is None else response * self.rest(hertz))
@@ -69,7 +69,13 @@ class Evidence:
         return Evidence(*(np.concatenate(pair) for pair in pairs))
 
     def misfit(self, fitted: SensorFilter) -> float:
-        return float(np.linalg.norm(self.target - fitted(self.hertz) * self.source) ** 2)
+        left = self.target - fitted(self.hertz) * self.source
+        return float(np.vdot(left, left).real)
+
+    @property
+    def energy(self) -> float:
+        """The misfit with no filter at all."""
+        return float(np.vdot(self.target, self.target).real)
 
 
 @dataclass(frozen=True)
@@ -97,11 +103,12 @@ def fit_filter(
     """The likeliest filter, with its sign. `like` is another geophone of the station, whose element this one shares."""
     known = start or like
     model = _fit_model(evidence, start, like, accelerometer=known is not None and known.accelerometer)
-    if known is None and evidence.misfit(model) > _POOR_SHARE * np.linalg.norm(evidence.target) ** 2:
-        other = _fit_model(evidence, None, None, accelerometer=True)
-        model = other if evidence.misfit(other) < 0.5 * evidence.misfit(model) else model
-
     misfit = evidence.misfit(model)
+    if known is None and misfit > _POOR_SHARE * evidence.energy:
+        other = _fit_model(evidence, None, None, accelerometer=True)
+        if evidence.misfit(other) < 0.5 * misfit:
+            model, misfit = other, evidence.misfit(other)
+
     if misfit < _PLAIN_MISFIT * len(evidence.hertz):
         return model
 
@@ -121,40 +128,51 @@ def _fit_model(
 ) -> SensorFilter:
     usual, spread = (_USUAL_WITHOUT_ELEMENT, np.r_[0.01, _SPREAD[1:]]) if accelerometer else (_USUAL, _SPREAD)
     if like is not None and like.shape is not None and like.rest is None:
-        usual, spread = np.r_[like.shape[:3], _USUAL[3:]], _SPREAD_WITHIN_A_STATION
+        usual, spread = np.concatenate([like.shape[:3], _USUAL[3:]]), _SPREAD_WITHIN_A_STATION
     hertz, target = evidence.hertz, evidence.target + 0j
     source = evidence.source / (1j * hertz) if accelerometer else evidence.source + 0j
     if start is not None and start.shape is not None:
         first = start.shape
     else:
         # A few steps on a few frequencies show which resonance to start from.
-        some = np.arange(0, len(hertz), max(len(hertz) // 40, 1))
-        trials = (np.array([*usual[:3], np.log(hz), usual[4], np.log(1.25 * hz), 0]) for hz in _TRIAL_RESONANCES_HZ)
-        fits = (_refine(hertz[some], source[some], target[some], trial, usual, spread, True) for trial in trials)
+        some = [values[:: max(len(hertz) // 40, 1)].copy() for values in (hertz, source, target)]
+        trials = np.tile(usual, (len(_TRIAL_RESONANCES_HZ), 1))
+        trials[:, 3], trials[:, 5], trials[:, 6] = np.log(_TRIAL_RESONANCES_HZ), np.log(1.25 * _TRIAL_RESONANCES_HZ), 0
+        fits = (_refine(some[0], some[1], some[2], trial, usual, spread, True) for trial in trials)
         first = min(fits, key=lambda fit: fit[2])[1]
     gain, shape, _ = _refine(hertz, source, target, first, usual, spread, False)
     return SensorFilter(float(gain), shape, accelerometer)
 
 
 @kernel
-def _response(hertz: Array, shape: Array) -> Array:
-    """The response for a gain of 1, then the derivative of its logarithm by each parameter."""
+def _response(hertz: Array, shape: Array, with_slopes: bool) -> Array:
+    """The response for a gain of 1, then the derivative of its logarithm by the gain's and by each parameter."""
     natural, damping, cut, resonance, looseness, corner = np.exp(shape[:6])
-    out = np.empty((8, len(hertz)), np.complex128)
+    out = np.empty((9 if with_slopes else 1, len(hertz)), np.complex128)
     for k in range(len(hertz)):
-        s = 1j * max(hertz[k], 0.01)
-        low, high = natural / s, s / resonance
+        f = max(hertz[k], 0.01)
+        s, low, high, turn = complex(0, f), complex(0, -natural / f), complex(0, f / resonance), -2e-3 * np.pi * f
         element, coupling = 1 + 2 * damping * low + low * low, 1 + 2 * looseness * high + high * high
-        phase = -2e-3 * np.pi * s
-        out[0, k] = element * s / (s + cut) * coupling / (1 + s / corner) * np.exp(phase * shape[6])
-        out[1, k] = (2 * damping * low + 2 * low * low) / element
-        out[2, k] = 2 * damping * low / element
-        out[3, k] = -cut / (s + cut)
-        out[4, k] = -(2 * looseness * high + 2 * high * high) / coupling
-        out[5, k] = 2 * looseness * high / coupling
-        out[6, k] = s / (corner + s)
-        out[7, k] = phase
+        low_cut, high_cut = _over(s + cut), _over(s + corner)
+        delay = complex(np.cos(turn * shape[6]), np.sin(turn * shape[6]))
+        out[0, k] = element * s * low_cut * coupling * corner * high_cut * delay
+        if with_slopes:
+            out[1, k] = 1
+            out[2, k] = (2 * damping * low + 2 * low * low) * _over(element)
+            out[3, k] = 2 * damping * low * _over(element)
+            out[4, k] = -cut * low_cut
+            out[5, k] = -(2 * looseness * high + 2 * high * high) * _over(coupling)
+            out[6, k] = 2 * looseness * high * _over(coupling)
+            out[7, k] = s * high_cut
+            out[8, k] = complex(0, turn)
     return out
+
+
+@kernel
+def _over(value: complex) -> complex:
+    """1 / value, without the guards against overflow that make complex division slow."""
+    scale = 1 / (value.real**2 + value.imag**2)
+    return complex(value.real * scale, -value.imag * scale)
 
 
 @kernel
@@ -162,27 +180,28 @@ def _refine(
     hertz: Array, source: Array, target: Array, start: Array, usual: Array, spread: Array, searching: bool
 ) -> tuple[float, Array, float]:
     """Gauss-Newton steps. Once the search is over, slopes come from the target, so that noise shrinks no filter."""
-    shape, gain, cost, slopes = start.copy(), 1.0, 0.0, np.ones(8, np.complex128)
+    shape, gain, cost = start.copy(), 1.0, 0.0
     best_gain, best_shape, best_cost, change = gain, shape.copy(), np.inf, np.zeros(8)
+    # A row for each parameter and one for the residual, with real and imaginary parts side by side.
+    design, normal, right = np.empty((9, 2 * len(hertz))), np.empty((8, 8)), np.empty(8)
     for step in range(_SEARCH_STEPS if searching else _MOST_STEPS):
-        terms = _response(hertz, shape)
+        terms, cost = _response(hertz, shape, True), 0.0
         if step == 0:
-            gain = np.sum(np.abs(target) ** 2) / np.sum((terms[0] * source * target.conj()).real)
-        normal, right, cost = np.zeros((8, 8)), np.zeros(8), 0.0
+            gain = np.sum(target.real**2 + target.imag**2) / np.sum((terms[0] * source * target.conj()).real)
         for k in range(len(hertz)):
             residual = target[k] - gain * terms[0, k] * source[k]
             left, strength = residual.real**2 + residual.imag**2, target[k].real ** 2 + target[k].imag ** 2
             # No single frequency is allowed to count for much, however far out it is.
-            weight = 1 / (1 + left / (9 + 0.09 * strength))
-            cost += weight * left
-            lever = target[k] - residual if searching else target[k]
-            strength = lever.real**2 + lever.imag**2
-            for row in range(1, 8):
-                slopes[row] = terms[row, k]
-            for row in range(8):
-                right[row] += weight * ((lever * slopes[row]).conjugate() * residual).real
-                for column in range(8):
-                    normal[row, column] += weight * strength * (slopes[row].conjugate() * slopes[column]).real
+            root = np.sqrt(1 / (1 + left / (9 + 0.09 * strength)))
+            cost += root**2 * left
+            lever = root * (target[k] - residual if searching else target[k])
+            for row in range(9):
+                value = lever * terms[row + 1, k] if row < 8 else root * residual
+                design[row, 2 * k], design[row, 2 * k + 1] = value.real, value.imag
+        for row in range(8):
+            right[row] = _dot(design[row], design[8])
+            for column in range(row + 1):
+                normal[row, column] = normal[column, row] = _dot(design[row], design[column])
         normal[0, 0] += 1e-9
         for row in range(7):
             normal[row + 1, row + 1] += spread[row] ** -2
@@ -199,3 +218,11 @@ def _refine(
             break
         gain, shape = best_gain * np.exp(change[0]), best_shape + change[1:]
     return best_gain, best_shape, best_cost
+
+
+@kernel
+def _dot(first: Array, second: Array) -> float:
+    total = 0.0
+    for k in range(len(first)):
+        total += first[k] * second[k]
+    return total

@@ -8,31 +8,35 @@ import numpy as np
 import scipy.ndimage
 
 from obcproc.core.arrays import Array, kernel
-from obcproc.core.signal import median, sample_at
+from obcproc.core.interpolation import sample_along
+from obcproc.core.signal import median
 from obcproc.wavefield.deconvolution import Reflectivity
 
 _NEIGHBOURS = 2
 # The share of the strongest multiple that may be mistaken for noise.
 _ROUGHNESS = 0.05
+_WORTH_CANCELLING = 0.3
 
 
-def cancel_shared_noise(up: Array, down: Array, reflectivity: Reflectivity) -> Array:
-    """U, less the noise that D shows it to have."""
+def cancel_shared_noise(up: Array, down: Array, reflectivity: Reflectivity) -> None:
+    """Take out of U, in place, the noise that D shows it to have."""
     axes, paths, correlation = reflectivity.axes, reflectivity.axes.paths, reflectivity.noise_correlation
+    if abs(correlation) < _WORTH_CANCELLING:
+        return
     noise, variance = float(median(reflectivity.noise_variance("pp"))), reflectivity.bands[1].mean(axis=1)
     correlation *= noise / (noise + (_ROUGHNESS * float(median(np.abs(down).max(axis=1)))) ** 2 + 1e-30)
-    if abs(correlation) < 0.3:
-        return up
+    if abs(correlation) < _WORTH_CANCELLING:
+        return
     flat_s = (np.hypot(paths.range_m, 3 * paths.depth_m) - paths.length_m) / paths.velocity_m_s
     smooth = _along_multiples(
-        down, np.argsort(paths.offset_m), paths.range_m, paths.length_m, paths.multiple_delay_s() - flat_s,
-        paths.velocity_m_s, axes.zero, axes.interval_s,
+        np.ascontiguousarray(down), np.argsort(paths.offset_m), paths.range_m, paths.length_m,
+        paths.multiple_delay_s() - flat_s, paths.velocity_m_s, axes.zero, axes.interval_s,
     )  # fmt: skip
     rough = down - smooth
     # Where there is more than noise can explain, the multiples were not smooth, and must not get into U.
     power = scipy.ndimage.uniform_filter1d(rough**2, max(round(3 * paths.period_s / axes.interval_s), 3))
-    trust = np.minimum(2 * variance[:, None] / (power + 1e-30), 1) ** 2
-    return np.asarray(up - correlation * trust * rough, np.float32)
+    trust = np.minimum(2 * variance[:, None].astype("f4") / (power + 1e-30), 1) ** 2
+    up -= float(correlation) * trust * rough
 
 
 @kernel
@@ -49,14 +53,18 @@ def _along_multiples(
     """The mean of each trace and its neighbours, along the moveout of a wave that has only crossed water."""
     smooth = np.zeros(down.shape, np.float32)
     step_m = velocity_m_s * interval_s
+    at, moved = np.empty(down.shape[1] - zero), np.empty(down.shape[1] - zero, np.float32)
     for rank, shot in enumerate(order):
+        total, own_m = smooth[shot, zero:], direct_m[shot]
         near = order[max(rank - _NEIGHBOURS, 0) : rank + _NEIGHBOURS + 1]
         for other in near:
             wider_m2, trace = range_m[other] ** 2 - range_m[shot] ** 2, down[other]
             shift = zero + (slope_delay_s[other] - slope_delay_s[shot]) / interval_s - direct_m[other] / step_m
             # Deconvolution has scaled each trace by its own direct arrival, which falls with the square of its path.
             scale = (direct_m[shot] / direct_m[other]) ** 2 / len(near)
-            for sample in range(zero, down.shape[1]):
-                path_m = direct_m[shot] + (sample - zero) * step_m
-                smooth[shot, sample] += scale * sample_at(trace, shift + np.sqrt(path_m**2 + wider_m2) / step_m)
+            for sample in range(len(at)):
+                at[sample] = shift + np.sqrt((own_m + sample * step_m) ** 2 + wider_m2) / step_m
+            sample_along(trace, at, moved)
+            for sample in range(len(at)):
+                total[sample] += np.float32(scale) * moved[sample]
     return smooth

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from obcproc.core.arrays import Array, kernel
+from obcproc.core.interpolation import sample_along
 from obcproc.core.reduced import ReducedAxes
-from obcproc.core.signal import fast_length, power_of, ramp, sample_at, spectra, traces_of
+from obcproc.core.signal import fast_length, filtered, power_of, ramp, spectra, traces_of
 from obcproc.core.water import WaterPaths
 from obcproc.wavefield.deconvolution import Reflectivity
 from obcproc.wavefield.geophone_noise import cancel_shared_noise
@@ -25,37 +26,43 @@ def remove_multiples(reflectivity: Reflectivity) -> Reflectivity:
     The multiple of order n at offset x comes down at the angle of the direct wave at x / (2n + 1), and so repeats that
     trace's reflectivity. The downgoing multiples are measured, not predicted, so every order and peg-leg is in them.
     """
+    return remove_multiples_until(reflectivity, np.inf)
+
+
+def remove_multiples_until(reflectivity: Reflectivity, pp_end_s: float) -> Reflectivity:
+    """As `remove_multiples`, where less of P-P is wanted than of P-SV. The rest of it comes back as zeros."""
     if reflectivity.multiples is None:
         return reflectivity
     axes, paths = reflectivity.axes, reflectivity.axes.paths
-    pp, ps, down = _at_own_angle(reflectivity, reflectivity.multiples)
-    pp = cancel_shared_noise(pp, down, reflectivity)
+    whole_pp, ps, down = _at_own_angle(reflectivity, reflectivity.multiples)
+    end = axes.between(0, min(pp_end_s, axes.time_s[-1])).stop
+    pp, whole_pp[:, end:] = whole_pp[:, :end], 0
+    cancel_shared_noise(pp, down[:, :end], reflectivity)
     orders = _split_by_order(down, axes)
     if not orders:
-        return replace(reflectivity, pp=pp, ps=ps, multiples=None)
+        return replace(reflectivity, pp=whole_pp, ps=ps, multiples=None)
 
     # Near zero offset U = R (1 + D) holds trace by trace, which frees the steep traces that the others need.
     steep = np.flatnonzero(paths.nearest(np.degrees(np.arctan(paths.range_m.max() / 3 / paths.depth_m)) + 3, 2))
     steep = steep[np.argsort(paths.offset_m[steep])]
-    length, lead = fast_length(1.5 * axes.count), min(round(3 * paths.lead_s / axes.interval_s), axes.zero)
-    lit = 1 + spectra((down[steep] * _begun(axes.select(steep), 1))[:, axes.zero :], length)
-    inverse = lit.conj() / np.maximum(power_of(lit), 0.05)
-
-    def primaries_of(gather: Array) -> Array:
-        return traces_of(spectra(gather[steep], length) * inverse, length)[:, axes.zero - lead : axes.count]
-
-    known, lag_s = paths.select(steep), np.maximum(axes.time_s[axes.zero - lead :], 0)
-    pp_primaries, ps_primaries = primaries_of(pp), None if ps is None else primaries_of(ps)
+    known, length = axes.select(steep), fast_length(1.5 * axes.count)
+    lead = min(round(3 * paths.lead_s / axes.interval_s), axes.zero)
+    lit = 1 + spectra(down[steep, axes.zero :], length, _begun(known, 1, axes.zero))
+    inverse, lag_s = lit.conj() / np.maximum(power_of(lit), 0.05), np.maximum(axes.time_s[axes.zero - lead :], 0)
+    gathers = [(pp, _pp_seen)] if ps is None else [(pp, _pp_seen), (ps, _ps_seen)]
+    primaries = [filtered(gather[steep], length, inverse)[:, axes.zero - lead : axes.count] for gather, _ in gathers]
     for order, (first, stretch) in enumerate(orders, start=1):
-        count = axes.count - first + lead
-        size = fast_length(count + stretch.shape[1])
-        spectrum, passes = spectra(stretch, size), 2 * order + 1
-        seen = spectra(_pp_seen(pp_primaries, known, paths, passes, lag_s[:count], axes.interval_s), size)
-        pp[:, first - lead :] -= traces_of(spectrum * seen, size)[:, :count]
-        if ps is not None and ps_primaries is not None:
-            seen = _ps_seen(ps_primaries[:, :count], known, paths, passes, lag_s[:count], size)
-            ps[:, first - lead :] -= traces_of(spectrum * seen, size)[:, :count]
-    return replace(reflectivity, pp=pp, ps=ps, multiples=None)
+        spectrum, spectrum_count = stretch, 0
+        for (gather, seen_by), own in zip(gathers, primaries, strict=True):
+            if (count := gather.shape[1] - first + lead) <= lead:
+                continue
+            size = fast_length(count + min(stretch.shape[1], count))
+            if count != spectrum_count:
+                spectrum, spectrum_count = spectra(stretch[:, :count], size), count
+            seen = seen_by(own, known, paths, 2 * order + 1, lag_s[:count], size)
+            seen *= spectrum
+            gather[:, first - lead :] -= traces_of(seen, size)[:, :count]
+    return replace(reflectivity, pp=whole_pp, ps=ps, multiples=None)
 
 
 def _at_own_angle(reflectivity: Reflectivity, down: Array) -> tuple[Array, Array | None, Array]:
@@ -103,24 +110,29 @@ def _split_by_order(down: Array, axes: ReducedAxes) -> list[tuple[int, Array]]:
         first = axes.between(max(earliest_s - 3 * axes.paths.lead_s, 0), earliest_s).start
         stretch = down[:, first:] * _begun(axes, order, first)
         if orders:
-            orders[-1][1][:, first - orders[-1][0] :] -= stretch
+            start, before = orders[-1]
+            before[:, first - start :] -= stretch
+            # Nothing is left of it once this order has begun on every trace.
+            last = axes.between(0, float(axes.paths.multiple_delay_s(order).max())).stop
+            orders[-1] = start, before[:, : last - start]
         orders.append((first, stretch))
     return orders
 
 
-def _pp_seen(
-    primaries: Array, known: WaterPaths, paths: WaterPaths, passes: int, lag_s: Array, interval_s: float
-) -> Array:
-    """The P-P reflectivity that a multiple lights up on each trace, from the steep trace nearest its angle."""
+def _pp_seen(primaries: Array, axes: ReducedAxes, paths: WaterPaths, passes: int, lag_s: Array, length: int) -> Array:
+    """The spectrum of the P-P that a multiple lights up on each trace, from the steep trace nearest its angle."""
+    known = axes.paths
     nearest = np.abs(paths.offset_m[:, None] / passes - known.offset_m).argmin(axis=1)
-    extra_m, samples_per_m = _SEDIMENT_VELOCITY_M_S * lag_s, 1 / (_SEDIMENT_VELOCITY_M_S * interval_s)
-    return _remap(
+    extra_m, samples_per_m = _SEDIMENT_VELOCITY_M_S * lag_s, 1 / (_SEDIMENT_VELOCITY_M_S * axes.interval_s)
+    seen = _remap(
         primaries[nearest], known.range_m[nearest], paths.range_m, paths.depth_m, passes, extra_m, samples_per_m
     )
+    return spectra(seen, length)
 
 
-def _ps_seen(primaries: Array, known: WaterPaths, paths: WaterPaths, passes: int, lag_s: Array, length: int) -> Array:
-    """The spectrum of the same for P-SV, which has so little moveout that neighbouring traces can be blended."""
+def _ps_seen(primaries: Array, axes: ReducedAxes, paths: WaterPaths, passes: int, lag_s: Array, length: int) -> Array:
+    """The same for P-SV, which has so little moveout that neighbouring traces can be blended."""
+    known = axes.paths
     position = np.interp(paths.offset_m / passes, known.offset_m, np.arange(len(known.offset_m)))
     share = np.maximum(1 - np.abs(position[:, None] - np.arange(len(known.offset_m))), 0)
     # A converted wave grows with the sine of the angle, also where the spread has no trace that steep.
@@ -128,7 +140,7 @@ def _ps_seen(primaries: Array, known: WaterPaths, paths: WaterPaths, passes: int
     share *= ((wanted * sine + 1e-4) / (sine**2 + 1e-4))[:, None]
     # It spends nine tenths of its time as a slow shear wave, which hardly spreads.
     extra = 0.1 * _SEDIMENT_VELOCITY_M_S * lag_s / paths.depth_m
-    spectrum = spectra(primaries * ((1 + extra) / (1 + extra / passes)).astype("f4"), length)
+    spectrum = spectra(primaries[:, : len(lag_s)], length, ((1 + extra) / (1 + extra / passes)).astype("f4"))
     return np.asarray((share.astype("f4") @ spectrum.view("f4")).view("c8"))
 
 
@@ -147,6 +159,8 @@ def _remap(
             known_path_m = np.sqrt(near_m2 + (np.sqrt(path_m**2 - wide_m2) - (passes - 1) * depth_m) ** 2)
             at[sample] = sample + (known_path_m - direct_m - extra_m[sample]) * samples_per_m
             spreading[sample] = known_path_m * water_m / (direct_m * path_m)
+        out = seen[row]
+        sample_along(trace, at, out)
         for sample in range(len(extra_m)):
-            seen[row, sample] = spreading[sample] * sample_at(trace, at[sample])
+            out[sample] *= spreading[sample]
     return seen

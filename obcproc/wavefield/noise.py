@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from obcproc.core.arrays import Array
+from obcproc.core.arrays import Array, kernel
 from obcproc.core.reduced import ReducedAxes
-from obcproc.core.signal import fast_length, median, power_of, ramp, spectra
+from obcproc.core.signal import fast_length, frequencies_hz, median, power_of, spectra
 
 
 def measure_noise(channels: list[Array], axes: ReducedAxes, hertz: Array) -> tuple[Array, Array]:
@@ -14,22 +14,48 @@ def measure_noise(channels: list[Array], axes: ReducedAxes, hertz: Array) -> tup
     the traces share theirs.
     """
     before = axes.between(axes.time_s[0], -axes.paths.lead_s)
-    time_s = axes.time_s[before]
-    begin_s = np.maximum(axes.recorded_s[:, 0], time_s[0])
-    recorded = time_s[-1] - begin_s > 8 * axes.interval_s
-    level = np.ones((len(channels), len(begin_s)), np.float32)
-    if not recorded.any():
+    recorded, windows = _windows(axes.time_s[before], axes.recorded_s, axes.interval_s)
+    level = np.ones((len(channels), len(recorded)), np.float32)
+    if not len(windows):
         return level, np.zeros((len(channels), len(hertz)), np.float32)
-    begin_s = begin_s[recorded, None] if begin_s.max() > time_s[0] else begin_s[:1, None]
-    middle_s = (begin_s + time_s[-1]) / 2
-    window = ramp(time_s, begin_s, middle_s) * ramp(time_s, time_s[-1] + 0 * begin_s, middle_s)
-    window /= np.sqrt((window**2).sum(axis=1, keepdims=True))
-    length = fast_length(len(time_s))
-    power = power_of(spectra(np.stack([traces[recorded, before] for traces in channels]) * window, length))
-    own_hz = np.fft.rfftfreq(length, axes.interval_s)
+    length = fast_length(windows.shape[1])
+    power = power_of(spectra(np.array([traces[recorded, before] for traces in channels]), length, windows))
+    own_hz = frequencies_hz(length, axes.interval_s)
     # The median of a power spectrum is ln 2 of its mean.
     shape = median(power, axis=1) / np.float32(np.log(2)) + np.float32(1e-30)
-    band = slice(*np.searchsorted(own_hz * axes.paths.period_s, (0.2, 2)))
-    # Chance alone moves a level by a third, which should not move a weight.
-    level[:, recorded] = np.maximum((power[:, :, band] / shape[:, None, band]).mean(axis=2) / 1.5, 1)
+    level[:, recorded] = _levels(power, np.ascontiguousarray(shape), own_hz * axes.paths.period_s)
     return level, np.array([np.interp(hertz, own_hz, own) for own in shape], np.float32)
+
+
+@kernel
+def _windows(time_s: Array, recorded_s: Array, interval_s: float) -> tuple[Array, Array]:
+    """Mark the traces whose record holds enough of these times, and give each a bell of unit energy over its part."""
+    recorded, windows = np.zeros(len(recorded_s), np.bool_), np.empty((len(recorded_s), len(time_s)), np.float32)
+    count = 0
+    for shot in range(len(recorded_s)):
+        span_s = time_s[-1] - max(recorded_s[shot, 0], time_s[0])
+        if span_s > 8 * interval_s:
+            window, energy, middle_s = windows[count], 0.0, time_s[-1] - span_s / 2
+            for sample in range(len(time_s)):
+                share = max(1 - abs(time_s[sample] - middle_s) * 2 / span_s, 0.0)
+                window[sample] = share * share * (3 - 2 * share)
+                energy += window[sample] ** 2
+            for sample in range(len(time_s)):
+                window[sample] *= np.float32(1 / np.sqrt(energy))
+            recorded[shot], count = True, count + 1
+    return recorded, windows[:count]
+
+
+@kernel
+def _levels(power: Array, shape: Array, cycles: Array) -> Array:
+    """Each trace's power over its channel's, in the heart of the band."""
+    first, end = np.uint64(np.sum(cycles < 0.2)), np.uint64(np.sum(cycles < 2))
+    levels = np.empty(power.shape[:2], np.float32)
+    for channel in range(power.shape[0]):
+        for shot in range(power.shape[1]):
+            total = np.float32(0)
+            for k in range(first, end):
+                total += power[channel, shot, k] / shape[channel, k]
+            # Chance alone moves a level by a third, which should not move a weight.
+            levels[channel, shot] = max(total / (end - first) / 1.5, 1.0)
+    return levels

@@ -6,8 +6,9 @@ The downgoing wave cannot be measured there, so it is taken to be what all the s
 import numpy as np
 
 from obcproc.core.arrays import Array
+from obcproc.core.interpolation import stretch
 from obcproc.core.reduced import ReducedGather
-from obcproc.core.signal import fast_length, peak_positions, power_of, ramp, spectra, stretch, traces_of
+from obcproc.core.signal import fast_length, peak_positions, power_of, ramp, spectra, traces_of
 from obcproc.wavefield.bands import BandFilter, band_sums
 from obcproc.wavefield.deconvolution import source_window
 from obcproc.wavefield.separation import Wavefields

@@ -56,7 +56,8 @@ def rough_evidence(gather: ReducedGather, with_multiple: bool) -> tuple[Evidence
     probe = weight * pressure.conj()
     energy, source_sum = (probe * pressure).real.sum(axis=0), (probe * source).sum(axis=0)
     gain = energy / (np.abs(source_sum) + 1e-300)
-    noise = window.noise(gather.traces["p"]) + window.noise(gather.traces["z"]) * gain**2
+    pressure_noise, vertical_noise = window.noise(gather.traces["p"], gather.traces["z"])
+    noise = pressure_noise + vertical_noise * gain**2
     variance = (np.abs(probe) ** 2 * (1 + spreading**2) * noise).sum(axis=0)
     # The two paths differ a little in angle, which matters more as the frequency rises.
     variance += (0.03 * (0.1 + window.hertz * axes.paths.period_s)) ** 2 * energy * (energy + 0.003 * energy.max())
@@ -75,7 +76,7 @@ def measure_echo(reflectivity: Reflectivity, with_multiple: bool) -> SeafloorEch
     window = Window(axes, 5 * paths.period_s, min(5.5 * paths.period_s, 0.5 * float(paths.multiple_delay_s().min())))
     cos_direct, cos_multiple, spreading, weight = _geometry(axes)
     pulse, noise = reflectivity.pulse(window.hertz), reflectivity.noise_spectrum("pp", window.hertz)
-    noise = noise * float((window.taper**2).sum())
+    noise = noise * window.energy
 
     def average(values: Array, variance: Array, weight: Array) -> tuple[Array, Array]:
         total = (weight * pulse**2).sum(axis=0) + 1e-9

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from obcproc.core.arrays import Array
 from obcproc.core.reduced import ReducedAxes, ReducedGather
 
@@ -23,7 +25,9 @@ def separate(gather: ReducedGather) -> Wavefields:
     Z is positive downward and scaled to pressure. Hardage et al. (2009), eqs 2.1 to 2.3.
     """
     gather.require_both_vertical_sensors()
+    if not gather.calibrated:
+        raise ValueError("the geophones are not yet in the hydrophone's units. Call apply_calibration first")
     paths, pressure, inline = gather.axes.paths, gather.traces["p"], gather.traces.get("x")
-    vertical = gather.traces["z"] / paths.cos_incidence[:, None].astype("f4")
+    half, vertical = pressure * np.float32(0.5), gather.traces["z"] * (0.5 / paths.cos_incidence[:, None]).astype("f4")
     sv = None if inline is None else inline - pressure * paths.sin_inline[:, None].astype("f4")
-    return Wavefields(gather.axes, down=(pressure + vertical) / 2, up=(pressure - vertical) / 2, sv=sv)
+    return Wavefields(gather.axes, down=half + vertical, up=half - vertical, sv=sv)

@@ -1,57 +1,37 @@
 """Spectra of windows that follow the direct arrival or its multiple."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
 from obcproc.core.arrays import Array
+from obcproc.core.interpolation import cut
 from obcproc.core.reduced import ReducedAxes
-from obcproc.core.signal import cut, fast_length, ramp, spectra
+from obcproc.core.signal import delay_response, fast_length, frequencies_hz, ramp, spectra
 from obcproc.wavefield.noise import measure_noise
 
 
-@dataclass(frozen=True)
 class Window:
     """From `before_s` ahead of an arrival to `after_s` behind it, tapered over the outer half of each side."""
 
-    axes: ReducedAxes
-    before_s: float
-    after_s: float
-
-    @cached_property
-    def lag_s(self) -> Array:
-        step_s = self.axes.interval_s
-        return np.arange(-round(self.before_s / step_s), round(self.after_s / step_s) + 1) * step_s
-
-    @cached_property
-    def taper(self) -> Array:
-        return np.asarray(
-            ramp(self.lag_s, -self.before_s, -self.before_s / 2) * ramp(self.lag_s, self.after_s, self.after_s / 2)
-        )
-
-    @cached_property
-    def length(self) -> int:
-        return fast_length(2 * len(self.lag_s))
-
-    @cached_property
-    def hertz(self) -> Array:
-        return np.fft.rfftfreq(self.length, self.axes.interval_s)
-
-    @cached_property
-    def _to_zero_lag(self) -> Array:
-        return np.asarray(np.exp(-2j * np.pi * self.hertz * self.lag_s[0]))
+    def __init__(self, axes: ReducedAxes, before_s: float, after_s: float) -> None:
+        self._axes, self._lead = axes, round(before_s / axes.interval_s)
+        lag_s = np.arange(-self._lead, round(after_s / axes.interval_s) + 1) * axes.interval_s
+        self._taper = ramp(lag_s, -before_s, -before_s / 2) * ramp(lag_s, after_s, after_s / 2)
+        self._length = fast_length(2 * len(lag_s))
+        self.hertz = frequencies_hz(self._length, axes.interval_s)
+        self.energy = float(self._taper @ self._taper)
+        """What noise of unit power for each sample gives the spectra."""
 
     def spectra(self, traces: Array, delay_s: float | Array = 0.0) -> Array:
         """Of each trace about `delay_s`, with the phase taken from there."""
-        first = self.axes.zero + (self.lag_s[0] + delay_s) / self.axes.interval_s + np.zeros(len(traces))
-        rows = cut(traces, first, len(self.lag_s)) * self.taper
-        return np.asarray(spectra(rows, self.length) * self._to_zero_lag)
+        first = np.empty(len(traces))
+        first[:] = self._axes.zero - self._lead + delay_s / self._axes.interval_s
+        found = spectra(cut(traces, first, len(self._taper)), self._length, self._taper)
+        return np.asarray(found * delay_response(self._length, -self._lead))
 
-    def noise(self, traces: Array) -> Array:
-        """The variance that each trace's noise gives those spectra."""
-        level, shape = measure_noise([traces], self.axes, self.hertz)
-        return np.asarray(level.T * shape * float((self.taper**2).sum()))
+    def noise(self, *channels: Array) -> Array:
+        """For each channel, the variance that each trace's noise gives those spectra."""
+        level, shape = measure_noise(list(channels), self._axes, self.hertz)
+        return np.asarray(level[:, :, None] * (shape * self.energy)[:, None])
 
 
 def pulse_window(axes: ReducedAxes, periods: float) -> Window:

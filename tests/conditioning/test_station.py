@@ -7,7 +7,7 @@ from support.chain import FIRM_LAYERS
 from support.lines import tiny_line
 
 from obcproc.conditioning.position import ALONG, DEPTH, VELOCITY
-from obcproc.conditioning.station import check_station
+from obcproc.conditioning.station import Overrule, check_as_overruled, check_station
 from obcproc.core.errors import UnusableStationError
 
 EARTHS = {"soft": {}, "firm": {"layers": FIRM_LAYERS}, "side": {"shots": {"side_m": 90}}}
@@ -69,3 +69,12 @@ def test_horizontals_that_were_turned_towards_each_shot_without_a_word_are_recog
 def test_noise_on_every_channel_is_no_station():
     with pytest.raises(UnusableStationError, match="no channel shows a direct arrival"):
         check_station(tiny_line(spoil={1: {"noise_only": ["p", "z", "x", "y"]}}).gathers[0])
+
+
+def test_angles_that_the_user_gives_apply_also_where_nothing_is_repaired():
+    gather = tiny_line().gathers[0]
+    kept, _ = check_as_overruled(gather, Overrule(keep=True), 1.0)
+    given, _ = check_as_overruled(gather, Overrule(keep=True, turn_deg=20, tilt_deg=5), 1.0)
+    assert (kept.orientation.turn_deg, kept.orientation.tilt_deg) == (0, 0)
+    assert (given.orientation.turn_deg, given.orientation.tilt_deg) == (20, 5)
+    assert abs(given.orientation.mix["x"]["y"]) == pytest.approx(np.sin(np.radians(20)) * np.cos(np.radians(5)))

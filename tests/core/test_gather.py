@@ -25,6 +25,12 @@ def test_arrays_the_wrong_way_round_are_refused():
 def test_a_misspelt_choice_is_refused():
     line = tiny_line()
     with pytest.raises(ValueError, match="but is 'scaler'"):
-        reflectivity_of(line.gathers[0], method="scaler")
+        obcproc.calibrate(obcproc.check_station(line.gathers[0])[1], method="scaler")
     with pytest.raises(ValueError, match="but is 'PP'"):
         obcproc.move_out(reflectivity_of(line.gathers[0]), line.layers, "PP")
+
+
+@pytest.mark.parametrize("interval_s", [0, -0.002, 2, np.nan])
+def test_an_interval_that_is_not_in_seconds_is_refused(interval_s):
+    with pytest.raises(ValueError, match="interval_s must be"):
+        obcproc.Gather(obcproc.Geometry([0, 0], np.zeros((9, 2))), interval_s, 0, p=np.zeros((9, 50)))

@@ -73,10 +73,12 @@ def test_nothing_is_computed_twice(folder):
     assert computed == []
 
 
-def test_a_call_for_the_whole_line_is_kept_too(folder):
-    for items, calls in ((ITEMS, [0]), (ITEMS, []), (ITEMS[1:], [1])):
+def test_work_that_is_already_divided_is_kept_too(folder):
+    for calls in ([0, 30], []):
         with executor(folder) as own:
-            assert (own.once(add, 1, items), computed) == (630, calls)
+            assert list(own.each("Adding", partial(add, 1), [ITEMS[:30], ITEMS[30:]])) == [435, 195]
+            assert computed == calls
+            assert own.reused["Adding"] == (0 if calls else len(ITEMS))
 
 
 def test_a_changed_item_repeats_its_own_task_and_a_changed_setting_repeats_all(folder):

@@ -5,6 +5,7 @@ import numpy as np
 import obcproc
 from obcproc.core.reduced import ReducedAxes
 from obcproc.core.water import WaterPaths
+from obcproc.wavefield.calibration import settle, trial_calibration
 from obcproc.wavefield.deconvolution import Reflectivity
 
 FIRM_LAYERS = [
@@ -17,10 +18,10 @@ FIRM_LAYERS = [
 ]
 
 
-def reflectivity_of(gather, **calibration):
+def reflectivity_of(gather, method="filter", crosstalk="measure"):
     """Up to deconvolution, as a notebook would do it."""
     _, reduced = obcproc.check_station(gather, end_s=2.2)
-    calibrated = obcproc.apply_calibration(reduced, obcproc.calibrate(reduced, **calibration))
+    calibrated = obcproc.apply_calibration(reduced, settle(trial_calibration(reduced, None, method, crosstalk)))
     return obcproc.deconvolve(obcproc.separate(calibrated))
 
 

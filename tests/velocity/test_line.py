@@ -160,3 +160,14 @@ def test_random_picks_always_give_valid_layers():
         for found in solve([picks_of(pp=pp, ps=ps), None, picks_of()], np.repeat(given_s, 3, axis=0)):
             assert len(found.layers.base_m)
             assert (found.std[1:] > 0).all()
+
+
+def test_a_line_that_is_solved_in_stretches_has_no_seams(monkeypatch):
+    rng = np.random.default_rng(5)
+    earths = [EARTH if station % 17 < 9 else changed(2, vp_m_s=1640) for station in range(45)]
+    picks = [picks_of(earth, error=0.03, rng=rng) for earth in earths]
+    whole = solve(picks)
+    monkeypatch.setattr("obcproc.velocity.line._STATIONS_A_STRETCH", 14)
+    for one, other in zip(whole, solve(picks), strict=True):
+        assert np.array_equal(one.values, other.values)
+        assert np.array_equal(one.std, other.std, equal_nan=True)

@@ -69,9 +69,8 @@ def test_without_the_multiple_early_arrivals_give_the_gain():
     gather = line.gathers[0]
     check, _ = check_station(gather)
     short = gather.with_components({name: traces[:, :430] for name, traces in gather.components.items()})
-    calibration = calibrate(
-        check_station(short.select(short.geometry.range_m < 600))[1], early=early_arrivals_of(gather, check)
-    )
+    _, near = check_station(short.select(short.geometry.range_m < 600))
+    calibration = settle(trial_calibration(near, early_arrivals_of(gather, check), "filter", "measure"))
     assert calibration.sources == ("early arrivals",)
     assert error(calibration.z(HERTZ), true_filter(line)) < 0.12
 

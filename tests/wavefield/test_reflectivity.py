@@ -29,7 +29,10 @@ def test_plane_waves_separate_and_deconvolve_to_their_coefficients():
 
     down, up, shear = source(0), 0.2 * source(0) - 0.05 * source(0.3), 0.03 * source(0.5)
     cos, sin = paths.cos_incidence[:, None], paths.sin_inline[:, None]
-    waves = separate(ReducedGather(axes, {"p": down + up, "z": (down - up) * cos, "x": (down + up) * sin + shear}))
+    traces = {"p": down + up, "z": (down - up) * cos, "x": (down + up) * sin + shear}
+    with pytest.raises(ValueError, match="apply_calibration first"):
+        separate(ReducedGather(axes, traces))
+    waves = separate(ReducedGather(axes, traces, calibrated=True))
     assert np.stack([waves.down, waves.up, waves.sv]) == pytest.approx(np.stack([down, up, shear]), abs=1e-6)
     found = deconvolve(waves)
     assert found.pp[1, found.axes.zero + np.array([0, 45, 150])] / found.pulse_height == pytest.approx(

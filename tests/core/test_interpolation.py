@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.chain import pulse
 
-from obcproc.core.signal import cut, peak_positions, sample_at, stretch
+from obcproc.core.interpolation import cut, sample_along, sample_at, stretch
+from obcproc.core.signal import peak_positions
 
 TIME_S = np.arange(300) * 0.002
 
@@ -30,3 +31,10 @@ def test_interpolation_is_exact_for_a_quintic(at):
 def test_stretch_moves_a_peak_in_proportion():
     longer = stretch(pulse(TIME_S - 0.2, 20)[None].astype("f4"), np.array([1.05]))
     assert peak_positions(longer)[0] == pytest.approx(105, abs=0.02)
+
+
+def test_a_whole_curve_is_read_as_its_single_points_are():
+    trace, at = pulse(TIME_S - 0.3, 40).astype("f4") + 1, np.r_[np.linspace(-5, 305, 997), np.nan]
+    found = np.empty(len(at), "f4")
+    sample_along(trace, at, found)
+    assert found == pytest.approx([*(sample_at(trace, place) for place in at[:-1]), 0], abs=1e-5)
