@@ -7,9 +7,11 @@ import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from obcproc.core.errors import InputError
+from obcproc.io.authorship import Authorship, Mark
 
 _LOCK = ".obcproc-lock"
 _STAGING = ".obcproc-staging"
@@ -40,11 +42,16 @@ def staged_folder(
     owned: Iterable[str],
     keep: Iterable[Path | str] = (),
     warn: Callable[[str], object] | None = None,
+    *,
+    checked: bool = False,
 ) -> Iterator[Path]:
     """Lock `folder`, and yield a hidden folder in it whose files all take their final names if the block succeeds.
 
-    Earlier files that match a glob in `owned`, and were not written this time, are then removed. A file in `keep` is
-    never removed or overwritten: a different result of the same name is saved as `NAME.new.EXT`, and `warn` is told.
+    Earlier results that match a glob in `owned`, and were not written this time, are then removed. A file in `keep` is
+    never removed or overwritten: a different result of the same name is saved as `NAME.new.EXT`. An edited result, or
+    someone else's file with the name of a new one, becomes `NAME.kept.EXT`. `warn` is told of both.
+
+    `checked` says that the caller has its own proof that the files in `owned` are its own, so no record is kept.
     """
     folder = Path(folder)
     staging = folder / _STAGING
@@ -58,7 +65,7 @@ def staged_folder(
             with _in_one_line(folder, only_if_full=True):
                 yield staging
             with _in_one_line(folder):
-                notes = _publish(folder, list(owned), {_identity(Path(path)) for path in keep} - {None})
+                notes = _publish(folder, list(owned), {_identity(Path(path)) for path in keep} - {None}, checked)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     if warn:
@@ -86,7 +93,7 @@ def _locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def _publish(folder: Path, owned: list[str], kept: set[tuple[int, int] | None]) -> list[str]:
+def _publish(folder: Path, owned: list[str], kept: set[tuple[int, int] | None], checked: bool) -> list[str]:
     staging = folder / _STAGING
     moves, notes = {}, []
     for source in _files_in(staging):
@@ -104,18 +111,45 @@ def _publish(folder: Path, owned: list[str], kept: set[tuple[int, int] | None]) 
     patterns = owned + [str(_beside(Path(pattern))) for pattern in owned if Path(pattern).suffix]
     matches = {path for pattern in patterns for path in folder.glob(pattern)}
     visible = {path for path in matches if not any(part.startswith(".") for part in path.relative_to(folder).parts)}
-    earlier = [path for path in visible | {*moves.values()} if path.is_file() and _identity(path) not in kept]
-    _swap(folder, sorted(earlier), moves)
+    earlier = sorted(path for path in visible | {*moves.values()} if _is_file(path) and _identity(path) not in kept)
+    if checked:
+        _swap(folder, earlier, moves, {})
+        return notes
+    record = Authorship(folder)
+    ours, renames = _sort_out(earlier, moves, record)
+    for path, renamed in renames.items():
+        why = "has changed since obcproc wrote it" if record.lists(path) else "is not known to be obcproc's"
+        notes.append(f"{path} {why}, so it was kept as {renamed.name}.")
+    marks = {target: Mark.of(source) for source, target in moves.items()}
+    record.expect(marks, staging)
+    _swap(folder, ours, moves, renames)
+    with suppress(OSError):  # the results are in place, and the record already vouches for them
+        record.settle(marks, staging)
     return notes
 
 
-def _swap(folder: Path, earlier: list[Path], moves: dict[Path, Path]) -> None:
+def _sort_out(earlier: list[Path], moves: dict[Path, Path], record: Authorship) -> tuple[list[Path], dict[Path, Path]]:
+    """The files that may go, and new names for those that may not. Others' files that are not in the way stay."""
+    sources = {target: source for source, target in moves.items()}
+    ours, renames = [], {}
+    for path in earlier:
+        if record.is_as_written(path) or (path in sources and _same_bytes(path, sources[path])):
+            ours.append(path)
+        elif path in sources or record.lists(path):
+            names = (path.with_stem(f"{path.stem}.kept{'' if number == 1 else f'-{number}'}") for number in count(1))
+            renames[path] = next(name for name in names if not os.path.lexists(name))
+    return ours, renames
+
+
+def _swap(folder: Path, earlier: list[Path], moves: dict[Path, Path], renames: dict[Path, Path]) -> None:
     """Set every earlier result aside before any new one comes in, so that the two never mix and can be swapped back."""
     aside, arrived = folder / _EARLIER, []
     try:
         aside.mkdir()
         for path in earlier:
             _move(path, aside / path.relative_to(folder))
+        for path, renamed in renames.items():
+            _move(path, renamed)
         for source, target in moves.items():
             arrived.append(target)
             _move(source, target)
@@ -123,6 +157,9 @@ def _swap(folder: Path, earlier: list[Path], moves: dict[Path, Path]) -> None:
         for target in arrived:
             with suppress(OSError):
                 target.unlink()
+        for path, renamed in renames.items():
+            with suppress(OSError):
+                renamed.replace(path)
         _restore_earlier(folder)
         raise
     # One rename settles it: from here the earlier results are rubbish, and go with the staging folder.
@@ -143,6 +180,17 @@ def _beside(path: Path) -> Path:
 
 def _files_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.rglob("*") if path.is_symlink() or path.is_file())
+
+
+def _is_file(path: Path) -> bool:
+    """A link counts even if it leads nowhere, as to a disk that is not mounted."""
+    return os.path.lexists(path) and not path.is_dir()
+
+
+def _same_bytes(path: Path, other: Path) -> bool:
+    with suppress(OSError):
+        return filecmp.cmp(path, other, shallow=False)
+    return False
 
 
 def _move(source: Path, target: Path) -> None:

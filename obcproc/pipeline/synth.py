@@ -94,7 +94,7 @@ def write_line(
             report(station + 1, line.station_count)
 
     _refuse_to_overwrite(folder)
-    with staged_folder(folder, _FILES) as staging:
+    with staged_folder(folder, _FILES, checked=True) as staging:
         write_gathers(staging / "line.sgy", stations(), len(COMPONENTS) * sum(map(len, shots)), _description(line))
         _write_layers(staging / "layers.csv", true_layers(line))
         _write_faults(staging / "faults.csv", line)

@@ -1,5 +1,6 @@
 import errno
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from obcproc.core.errors import InputError
 from obcproc.io import atomic
 from obcproc.io.atomic import replacing, staged_folder
+from obcproc.io.authorship import RECORD
 
 OWNED = ("*.sgy", "velocity.csv", "*/pp.sgy")
 EARLIER = {"pp.sgy": "old", "ps.sgy": "old", "velocity.csv": "old", "north/pp.sgy": "old", "notes.txt": "mine"}
@@ -22,13 +24,21 @@ def fill(folder, files):
 
 
 def contents(folder):
-    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".obcproc-lock")
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name not in (".obcproc-lock", RECORD))
     return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
+
+
+def publish(folder, files, keep=()):
+    said = []
+    with staged_folder(folder, OWNED, keep, said.append) as staging:
+        fill(staging, files)
+    return said
 
 
 @pytest.fixture
 def out(tmp_path):
-    fill(tmp_path / "out [1]", EARLIER)
+    publish(tmp_path / "out [1]", {name: text for name, text in EARLIER.items() if text == "old"})
+    fill(tmp_path / "out [1]", {"notes.txt": "mine"})
     return tmp_path / "out [1]"
 
 
@@ -79,8 +89,65 @@ def test_inputs_are_neither_removed_nor_overwritten(out):
     assert len(said) == 1
 
 
+def test_the_users_files_and_edits_are_kept(out):
+    mine = {"velocity.csv": "odd", "ps.sgy": "edited", "south/pp.sgy": "mine", "other.sgy": "mine"}
+    fill(out, mine | {"velocity.kept.csv": "last time"})
+    said = publish(out, NEW)
+    expected = NEW | {"notes.txt": "mine", "other.sgy": "mine", "velocity.kept.csv": "last time"}
+    expected |= {"velocity.kept-2.csv": "odd", "ps.kept.sgy": "edited", "south/pp.kept.sgy": "mine"}
+    assert contents(out) == expected
+    assert [sentence.split()[-1] for sentence in said] == ["ps.kept.sgy.", "pp.kept.sgy.", "velocity.kept-2.csv."]
+    assert "not known to be" in said[1] and "has changed" in said[2]
+    assert publish(out, NEW) == []
+    assert contents(out) == expected
+
+
+def test_an_edited_input_is_still_kept_once_it_is_no_input(out):
+    fill(out, {"velocity.csv": "edited"})
+    publish(out, NEW, keep=[out / "velocity.csv"])
+    assert len(publish(out, NEW)) == 1
+    assert contents(out) == NEW | {"notes.txt": "mine", "velocity.kept.csv": "edited"}
+
+
+@pytest.mark.parametrize("copy", [shutil.copy, shutil.copy2])
+def test_a_copied_folder_is_still_ours_but_one_byte_changed_in_a_large_image_is_not(out, tmp_path, copy):
+    publish(out, {"pp.sgy": "a" * 4_000_000})
+    shutil.copytree(out, tmp_path / "copy", copy_function=copy)
+    assert publish(tmp_path / "copy", NEW) == []
+    written_ns = (out / "pp.sgy").stat().st_mtime_ns
+    with (out / "pp.sgy").open("r+b") as file:
+        file.seek(20_000)  # between two of the blocks that are read
+        file.write(b"b")
+    os.utime(out / "pp.sgy", ns=(written_ns, written_ns + 2 * 10**9))
+    assert "pp.kept.sgy" in publish(out, NEW)[0]
+
+
+@pytest.mark.parametrize("record", ["", "[]", '{"modified_ns": 0, "files": {"pp.sgy": [1]}}'])
+def test_without_a_record_only_what_differs_from_the_new_result_is_kept(out, record):
+    (out / RECORD).write_text(record)
+    assert len(publish(out, {"pp.sgy": "new", "ps.sgy": "old"})) == 1
+    assert contents(out) == EARLIER | {"pp.sgy": "new", "pp.kept.sgy": "old"}
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("step", range(10))
+def test_a_run_killed_at_any_rename_leaves_nothing_for_the_next_to_keep(out, step):
+    if not (child := os.fork()):
+        try:
+            rename, calls = Path.replace, iter(range(100))
+            Path.replace = lambda *paths: (rename(*paths), next(calls) == step and os._exit(9))
+            publish(out, NEW)
+        finally:
+            os._exit(0)
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 9
+    assert publish(out, dict.fromkeys(NEW, "newer")) == []
+    assert contents(out) == dict.fromkeys(NEW, "newer") | {"notes.txt": "mine"}
+
+
 @pytest.mark.parametrize("step", range(7))
 def test_an_interruption_while_files_are_moved_puts_all_back(out, monkeypatch, step):
+    fill(out, {"velocity.csv": "edited"})
     move, calls = atomic._move, iter(range(100))
 
     def interrupted(source, target):
@@ -91,7 +158,7 @@ def test_an_interruption_while_files_are_moved_puts_all_back(out, monkeypatch, s
     monkeypatch.setattr(atomic, "_move", interrupted)
     with pytest.raises(KeyboardInterrupt), staged_folder(out, OWNED) as staging:
         fill(staging, NEW)
-    assert contents(out) == EARLIER
+    assert contents(out) == EARLIER | {"velocity.csv": "edited"}
 
 
 def start(out, body):

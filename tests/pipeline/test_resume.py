@@ -63,6 +63,7 @@ def test_a_stopped_run_goes_on_from_where_it_was(stop, tmp_path):
     resumed = obcproc.run(path)
     assert f"measuring ({STATIONS}), imaging (32)" in reused(resumed)
     assert results(resumed.folder) == expected
+    assert not list(resumed.folder.glob("*.kept*"))
 
 
 def _is_alive(member):

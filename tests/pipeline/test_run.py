@@ -68,6 +68,14 @@ def test_run_yaml_runs_again_from_anywhere(plain, tmp_path):
     )
 
 
+def test_the_users_own_files_in_the_output_folder_are_kept(tmp_path):
+    for name in ("vp.sgy", "map.png"):
+        (tmp_path / name).write_text("mine")
+    (warning,) = run_line(tiny_line(), tmp_path, output={"folder": "."}).warnings
+    assert "vp.kept.sgy" in warning
+    assert (tmp_path / "vp.kept.sgy").read_text() == (tmp_path / "map.png").read_text() == "mine"
+
+
 def test_from_sea_level_the_seafloor_is_at_its_two_way_time(tmp_path):
     run = run_line(tiny_line(water={"depth_m": {0: 450, 100: 456}}), tmp_path, output={"datum": "sea_level"})
     pp = run.image("pp")

@@ -64,6 +64,14 @@ def test_a_well_that_shares_a_pipelines_folder_says_whose_report_it_holds(tmp_pa
     assert any("pipeline's results" in warning for warning in run(tmp_path)[0].warnings)
 
 
+def test_a_well_keeps_a_result_that_was_edited(tmp_path):
+    write_log(tmp_path / "hole.csv", vp_m_s=1500 + DEPTH_M)
+    folder = run(tmp_path, draws=32)[0].folder
+    (folder / "hydrate.yaml").write_text("mine")
+    assert sum("was kept as" in warning for warning in run(tmp_path, draws=64)[0].warnings) == 1
+    assert {path.name: path.read_text() for path in folder.glob("*.kept*")} == {"hydrate.kept.yaml": "mine"}
+
+
 class Pasted(Settings):
     hydrate: HydrateSettings
 
