@@ -1,5 +1,7 @@
 """The base of the zone in which hydrate is stable."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from obcproc.core.arrays import Array
@@ -47,16 +49,34 @@ def table_base_m(table: Array, water_depth_m: Array) -> Array:
     return np.asarray(np.interp(water_depth_m, water_m, base_m, left=np.nan, right=np.nan))
 
 
-def reversal_base_m(column: VelocityColumn, too_slow: Array) -> float:
-    """The boundary at which Vp drops by more than its errors allow, or NaN.
+def reversal_bases_m(columns: Sequence[VelocityColumn], too_slow: Sequence[Array]) -> Array:
+    """At each station along a line, the boundary at which Vp drops by more than its errors allow, or NaN.
 
     Of several, it is the first into a layer that is `too_slow` for barren sediment, since that holds gas; failing that,
-    the largest.
+    the largest. Where errors hide which is the largest, it is the one that continues the neighbour's base.
     """
-    drop = -np.diff(column.layers.vp_m_s)
+    found = [_reversals(*pair) for pair in zip(columns, too_slow, strict=True)]
+    base_m = np.full(len(columns), np.nan)
+    surest = int(np.argmax([lead for _, lead in found]))
+    for stations in (range(surest, len(columns)), range(surest, -1, -1)):
+        last_m = found[surest][0][:1]
+        for station in stations:
+            if len(depth_m := found[station][0]):
+                base_m[station] = last_m = depth_m[np.abs(depth_m - last_m).argmin()]
+    return base_m
+
+
+def _reversals(column: VelocityColumn, too_slow: Array) -> tuple[Array, float]:
+    """The depths that could be the base, the likeliest first, and by how much its drop leads the next one's."""
+    drop, depth_m = -np.diff(column.layers.vp_m_s), column.layers.base_m[:-1]
     std, measured = np.nan_to_num(column.vp_std_m_s), np.asarray(column.measured, bool)
-    real = (drop > np.maximum(_LEAST_DROP_M_S, 2 * np.hypot(std[:-1], std[1:]))) & measured[:-1] & measured[1:]
+    error = np.hypot(std[:-1], std[1:])
+    real = (drop > np.maximum(_LEAST_DROP_M_S, 2 * error)) & measured[:-1] & measured[1:]
     if not real.any():
-        return np.nan
-    into_gas = real & too_slow[1:]
-    return float(column.layers.base_m[into_gas.argmax() if into_gas.any() else (drop * real).argmax()])
+        return depth_m[real], -np.inf
+    if (into_gas := real & too_slow[1:]).any():
+        return depth_m[into_gas][:1], np.inf
+    order = np.flatnonzero(real)[np.argsort(-drop[real], kind="stable")]
+    behind = drop[order[0]] - drop[order]
+    tied = behind <= np.maximum(_LEAST_DROP_M_S, 2 * np.hypot(error[order[0]], error[order]))
+    return depth_m[order[tied]], float(behind[1]) if len(order) > 1 else np.inf

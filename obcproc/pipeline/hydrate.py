@@ -12,7 +12,7 @@ from obcproc.core.section import Section
 from obcproc.hydrate.in_place import hydrate_in_place, strip_lengths_m
 from obcproc.hydrate.layers import DEEPEST_M, LayerEstimates, invert_layers
 from obcproc.hydrate.priors import Site, make_draws
-from obcproc.hydrate.stability import SALTIEST_PPM, methane_base_m, reversal_base_m, table_base_m
+from obcproc.hydrate.stability import SALTIEST_PPM, methane_base_m, reversal_bases_m, table_base_m
 from obcproc.io.coordinates import Frame
 from obcproc.io.segy.write_section import write_section
 from obcproc.io.tables import write_columns
@@ -42,11 +42,7 @@ def estimate_hydrate(
     site = settings.to_site(float(np.median(water_m)))
     layers = invert_layers(site, columns, settings.errors, make_draws(settings.draws, settings.seed))
     bases = _stability_bases(settings, site, columns, layers)
-    offered = {
-        name: np.where(base > 0, base, np.nan)
-        for name, base in bases.items()
-        if settings.stability_base in ("auto", name)
-    }
+    offered = {name: base for name, base in bases.items() if settings.stability_base in ("auto", name)}
     has = [np.isfinite(base) for base in offered.values()]
     base_m, base_from = np.select(has, list(offered.values()), np.nan), np.select(has, list(offered), "none")
     in_place = hydrate_in_place(layers, np.concatenate([column.base_std_m for column in columns]), base_m)
@@ -79,7 +75,7 @@ def estimate_hydrate(
     ]
     write_section(folder / "hydrate.sgy", section, frame, description)
     summary = _summary(layers, base_m, base_from, totals, strip_m.sum())
-    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, in_place.below_base))
+    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, base_from, in_place.below_base))
 
 
 def _stability_bases(
@@ -89,7 +85,7 @@ def _stability_bases(
     water_m, table = np.array([column.water_depth_m for column in columns]), np.array(settings.stability_table_m)
     too_slow = np.split(layers.flag == "below_baseline", np.flatnonzero(np.diff(layers.column)) + 1)
     return {
-        "vp_reversal": np.array([reversal_base_m(*pair) for pair in zip(columns, too_slow, strict=True)]),
+        "vp_reversal": reversal_bases_m(columns, too_slow),
         "table": table_base_m(table, water_m) if len(table) else np.full(len(columns), np.nan),
         "methane": methane_base_m(site, water_m),
     }
@@ -149,7 +145,12 @@ def _summary(
 
 
 def _warnings(
-    settings: HydrateSettings, layers: LayerEstimates, bases: Mapping[str, Array], base_m: Array, below_base: Array
+    settings: HydrateSettings,
+    layers: LayerEstimates,
+    bases: Mapping[str, Array],
+    base_m: Array,
+    base_from: Array,
+    below_base: Array,
 ) -> list[str]:
     warnings = []
     if np.isnan(layers.mean).all():
@@ -161,8 +162,20 @@ def _warnings(
         )
     if count := int(np.isnan(base_m).sum()):
         warnings.append(
-            f"At {count:,} of the stations no base of the stability zone was found, so hydrate in place counts every "
-            "layer there. For a gas heavier than methane, give hydrate.stability_table_m."
+            f"At {count:,} of the stations {_BASE_NAMES[settings.stability_base]} gives no base of the stability zone, "
+            "so hydrate in place counts every layer there. hydrate.stability_base: auto always finds one."
+        )
+    if count := int((base_m == 0).sum()):
+        warnings.append(
+            f"At {count:,} of the stations there is no stability zone, so hydrate in place is 0 there. For a gas "
+            "heavier than methane, give its zone in hydrate.stability_table_m."
+        )
+    no_zone = np.where(np.isnan(bases["table"]), bases["methane"], bases["table"]) == 0
+    if count := int((no_zone & (base_from == "vp_reversal")).sum()):
+        warnings.append(
+            f"At {count:,} of the stations hydrate in place is counted down to a Vp reversal, although the site has no "
+            "stability zone there. That needs a heavier gas: if there is none, set hydrate.stability_base to "
+            f"{'table' if settings.stability_table_m else 'methane'}."
         )
     if count := int((below_base > 0.01).sum()):
         warnings.append(

@@ -115,10 +115,39 @@ def test_saturation_is_never_clipped_at_the_base(run):
     assert layers.numbers("saturation_mean")[1] == approx(0.3, abs=0.005)
     assert stations.numbers("below_base_m3_m2") == approx(stations.numbers("in_place_m3_m2"))
     assert any("below the stability base" in warning for warning in result.warnings)
-    result, _, stations, _ = run([column], seafloor_temperature_c=20)
-    assert (stations.text("stability_base_from"), stations.numbers("methane_base_m")) == (["none"], 0)
+
+
+@pytest.mark.parametrize(
+    ("keys", "source"),
+    [({}, "methane"), ({"stability_base": "methane"}, "methane"), ({"stability_table_m": [[1200, 0]]}, "table")],
+)
+def test_with_no_stability_zone_there_is_none_in_place(run, keys, source):
+    result, _, stations, _ = run([column_of(CHAIN, [100, 300], [0, 0.3])], seafloor_temperature_c=20, **keys)
+    assert (stations.text("stability_base_from"), stations.numbers("stability_base_m")) == ([source], 0)
+    assert stations.numbers("in_place_m3_m2") == stations.numbers("in_place_high_m3_m2") == 0
+    assert stations.numbers("below_base_m3_m2") > 20
+    assert any("no stability zone, so hydrate in place is 0" in warning for warning in result.warnings)
+
+
+def test_a_base_that_is_missing_or_outside_any_zone_gets_a_warning(run):
+    result, _, stations, _ = run([column_of(CHAIN, [100, 300], [0, 0.3])], stability_base="vp_reversal")
+    assert stations.text("stability_base_from") == ["none"]
     assert stations.numbers("in_place_m3_m2") > 20
-    assert any("no base" in warning for warning in result.warnings)
+    assert any("counts every layer" in warning for warning in result.warnings)
+    result = run([column_of(CHAIN, BASE_M, OVER_GAS)], seafloor_temperature_c=20)[0]
+    assert any("counted down to a Vp reversal" in warning for warning in result.warnings)
+
+
+def test_noise_does_not_choose_between_two_like_reversals_but_a_real_change_does(run):
+    column = column_of(CHAIN, [42, 95, 280, 390], [0] * 4, 1, 8)
+    columns = [
+        replace(column, layers=replace(column.layers, vp_m_s=[1740, 1645, 1930, 1930 - drop]))
+        for drop in (96, 60, 94, 97, 91)
+    ]
+    assert run(columns)[2].numbers("stability_base_m").tolist() == [42] * 5
+    columns[4] = replace(column, layers=replace(column.layers, vp_m_s=[1740, 1645, 2030, 1850]))
+    columns[1] = replace(column, layers=replace(column.layers, vp_m_s=[1840, 1645, 1930, 1870]))
+    assert run(columns)[2].numbers("stability_base_m").tolist() == [42, 42, 42, 42, 280]
 
 
 def test_the_reversal_is_the_one_into_gas_and_must_exceed_the_errors(run):
