@@ -2,6 +2,7 @@
 
 import platform
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from obcproc.pipeline.plan import plan_line
 from obcproc.pipeline.remarks import line_notes, line_warnings, station_count
 from obcproc.pipeline.settings.input import index_profiles
 from obcproc.pipeline.settings.load import dump_settings, load_settings
+from obcproc.pipeline.settings.paths import RelativePaths
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.pipeline.station_table import COLUMNS, station_rows
 from obcproc.pipeline.store import open_store
@@ -49,8 +51,8 @@ def run(
     """
     if workers is not None and (scheduler is not None or workers < 1):
         raise InputError("Give either a number of workers, of 1 or more, or a scheduler's address.")
-    path = Path(path)
-    settings = load_settings(path, PipelineSettings)
+    path, relative = Path(path), RelativePaths()
+    settings = load_settings(path, PipelineSettings, relative)
     tables = [value for _, value in settings.velocity if isinstance(value, Path)]
     check_tables(settings.velocity)
     surveys = index_profiles(settings.input)
@@ -75,7 +77,10 @@ def run(
             ):
                 said += [f"{name}: {sentence}" if name else sentence for sentence in sentences]
         pages.write(staging, notes, warnings, executor)
-        (staging / "run.yaml").write_text(dump_settings(settings, _provenance([*inputs, *tables])), encoding="utf-8")
+        resolved = dump_settings(
+            settings, _provenance([*inputs, *tables]), partial(relative.seen_from, settings.output.folder)
+        )
+        (staging / "run.yaml").write_text(resolved, encoding="utf-8")
     return RunResult(settings.output.folder, (*executor.summary(), *notes), tuple(warnings))
 
 

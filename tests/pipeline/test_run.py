@@ -59,13 +59,16 @@ def test_one_worker_and_two_give_the_same_samples(tmp_path):
         assert (one.folder / name).read_bytes() == (two.folder / name).read_bytes()
 
 
-def test_run_yaml_runs_again_from_anywhere(plain, tmp_path):
+def test_a_copied_projects_run_yaml_runs_again_in_the_copy(plain, tmp_path):
     text = (plain.folder / "run.yaml").read_text(encoding="utf-8")
     assert "line.sgy" in text.split("input:")[0]
-    (tmp_path / "again.yaml").write_text(text.replace(str(plain.folder), str(tmp_path / "out")), encoding="utf-8")
-    assert np.array_equal(
-        read_image(obcproc.run(tmp_path / "again.yaml").folder / "pp.sgy").samples, plain.image("pp").samples
-    )
+    copy = shutil.copytree(plain.folder.parent, tmp_path / "copy", copy_function=shutil.copy) / "out"
+    names = sorted(copy.iterdir())
+    (copy / "pp.sgy").unlink()
+    result = obcproc.run(copy / "run.yaml")
+    assert (result.folder, result.warnings) == (copy, ())
+    assert sorted(copy.iterdir()) == names
+    assert np.array_equal(read_image(copy / "pp.sgy").samples, plain.image("pp").samples)
 
 
 def test_the_users_own_files_in_the_output_folder_are_kept(tmp_path):

@@ -1,9 +1,12 @@
 """What every section of a settings file has in common."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+
+from obcproc.pipeline.settings.paths import RelativePaths
 
 
 class Settings(BaseModel):
@@ -13,12 +16,11 @@ class Settings(BaseModel):
 
 
 def _beside_the_yaml(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder", Path.cwd())
-    try:
-        return folder / path.expanduser()
-    except RuntimeError:
-        # A name such as ~old.sgy is a file's, not a user's.
-        return folder / path
+    context = info.context or {}
+    with suppress(RuntimeError):  # a name such as ~old.sgy is a file's, not a user's
+        path = path.expanduser()
+    relative: RelativePaths = context.get("relative") or RelativePaths()
+    return relative.resolve(path, context.get("folder", Path.cwd()))
 
 
 YamlPath = Annotated[Path, AfterValidator(_beside_the_yaml)]

@@ -1,7 +1,7 @@
 """Settings to and from YAML files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import NoneType
 from typing import Any, TypeVar
@@ -12,6 +12,7 @@ from obcproc.core.errors import InputError
 from obcproc.io.yaml_file import Keys, YamlDocument, dump_yaml, read_yaml
 from obcproc.pipeline.settings import shapes
 from obcproc.pipeline.settings.mistakes import Mistake, describe, find_mistakes
+from obcproc.pipeline.settings.paths import RelativePaths
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -19,17 +20,18 @@ _Model = TypeVar("_Model", bound=BaseModel)
 _DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|\d{4,},\d+|\d+,(\d{1,2}|\d{4,}))([eE][-+]?\d+)?")
 
 
-def load_settings(path: Path | str, model: type[_Model]) -> _Model:
-    """Read and check a YAML file. Paths in it are relative to its folder.
+def load_settings(path: Path | str, model: type[_Model], relative: RelativePaths | None = None) -> _Model:
+    """Read and check a YAML file. Relative paths in it start at its folder, and are noted in `relative`.
 
     A key with nothing after it takes its default, and a section with nothing under it takes all of its defaults.
     """
     document = read_yaml(path)
     data = {} if document.data is None else document.data
     _fill_blanks(data, (), [model], document)
+    context = {"folder": document.path.absolute().parent, "relative": relative}
     while True:
         try:
-            settings = model.model_validate(data, context={"folder": document.path.absolute().parent})
+            settings = model.model_validate(data, context=context)
         except ValidationError as error:
             mistakes = find_mistakes(error, model, document)
             if sum(_read_as_meant(mistake, data, document) for mistake in mistakes):
@@ -41,9 +43,18 @@ def load_settings(path: Path | str, model: type[_Model]) -> _Model:
         raise InputError(describe(mistakes, model, document))
 
 
-def dump_settings(settings: BaseModel, header_comment: str = "") -> str:
-    """Every setting as YAML, which `load_settings` reads back to equal settings."""
-    return dump_yaml(settings.model_dump(mode="json", by_alias=True, round_trip=True), header_comment)
+def dump_settings(settings: BaseModel, header_comment: str = "", spell: Callable[[Path], str] = str) -> str:
+    """Every setting as YAML, which `load_settings` reads back to equal settings. `spell` writes each path."""
+
+    def spelt(plain: Any, typed: Any) -> Any:
+        if isinstance(plain, dict):
+            return {key: spelt(value, other) for (key, value), other in zip(plain.items(), typed.values(), strict=True)}
+        if isinstance(plain, list):
+            return [spelt(*pair) for pair in zip(plain, typed, strict=True)]
+        return spell(typed) if isinstance(typed, Path) else plain
+
+    dumps = (settings.model_dump(mode=mode, by_alias=True, round_trip=True) for mode in ("json", "python"))
+    return dump_yaml(spelt(*dumps), header_comment)
 
 
 def _fill_blanks(data: Any, keys: Keys, expected: list[Any], document: YamlDocument) -> None:
