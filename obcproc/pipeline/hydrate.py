@@ -8,20 +8,16 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.columns import VelocityColumn
-from obcproc.core.section import Section
 from obcproc.hydrate.in_place import hydrate_in_place, strip_lengths_m
-from obcproc.hydrate.layers import DEEPEST_M, LayerEstimates, invert_layers
+from obcproc.hydrate.layers import LayerEstimates, invert_layers
 from obcproc.hydrate.priors import Site, make_draws
 from obcproc.hydrate.stability import SALTIEST_PPM, methane_base_m, reversal_bases_m, table_base_m
 from obcproc.io.coordinates import Frame
-from obcproc.io.segy.write_section import write_section
 from obcproc.io.tables import write_columns
 from obcproc.pipeline.settings.hydrate import HydrateSettings
 
-OUTPUTS = ("hydrate.csv", "hydrate.sgy", "hydrate_stations.csv", "hydrate_profile.csv")
+OUTPUTS = ("hydrate.csv", "hydrate_stations.csv", "hydrate_profile.csv")
 
-_SAMPLE_M = 1.0
-_NOT_ESTIMATED = -1.0
 _BASE_NAMES = {"vp_reversal": "the Vp reversal", "table": "the stability table", "methane": "temperature and pressure"}
 
 
@@ -30,6 +26,7 @@ class HydrateResult:
     summary: list[str]
     """What was found, as sentences."""
     warnings: list[str]
+    layers: LayerEstimates
 
 
 def estimate_hydrate(
@@ -63,19 +60,12 @@ def estimate_hydrate(
     stations |= {**{f"{name}_m3_m2": values for name, values in amounts.items()}, "strip_m": strip_m}
     profile = {"stations": np.isfinite(in_place.mean).sum(), "length_m": strip_m.sum()}
     profile |= {f"{name}_m3_m": total for name, total in totals.items()}
-    section = _section(columns, layers, place["station"], distance_m, water_m)
 
     write_columns(folder / "hydrate.csv", _layer_table(place, columns, layers))
     write_columns(folder / "hydrate_stations.csv", stations)
     write_columns(folder / "hydrate_profile.csv", {name: np.array([value]) for name, value in profile.items()})
-    description = [
-        "Mean gas-hydrate saturation, as a fraction of the pore space",
-        "Datum: the seafloor. One trace for each station; CDP is its number",
-        f"A value of {_NOT_ESTIMATED:g} marks what was not estimated. Model: {settings.model}",
-    ]
-    write_section(folder / "hydrate.sgy", section, frame, description)
     summary = _summary(layers, base_m, base_from, totals, strip_m.sum())
-    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, base_from, in_place.below_base))
+    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, base_from, in_place.below_base), layers)
 
 
 def _stability_bases(
@@ -104,20 +94,6 @@ def _layer_table(
         "vp_m_s": np.concatenate([column.layers.vp_m_s for column in columns]),
         "baseline_vp_m_s": layers.baseline_vp_m_s,
     }
-
-
-def _section(
-    columns: Sequence[VelocityColumn], layers: LayerEstimates, number: Array, distance_m: Array, water_m: Array
-) -> Section:
-    """Mean saturation in depth, with a trace for each station."""
-    deepest_m = layers.base_m[layers.flag != "not_measured"].max(initial=_SAMPLE_M)
-    depth_m = np.arange(0, min(deepest_m, DEEPEST_M), _SAMPLE_M)
-    samples = np.empty((len(columns), len(depth_m)), np.float32)
-    values = np.split(np.nan_to_num(layers.mean, nan=_NOT_ESTIMATED), np.flatnonzero(np.diff(layers.column)) + 1)
-    for trace, column, each in zip(samples, columns, values, strict=True):
-        trace[:] = np.append(each, _NOT_ESTIMATED)[np.searchsorted(column.layers.base_m, depth_m, side="right")]
-    xy_m, fold = np.array([column.xy_m for column in columns]), (samples >= 0).any(axis=1).astype(int)
-    return Section(samples, 0.0, _SAMPLE_M, xy_m, distance_m, number, water_m, fold, "depth")
 
 
 def _summary(

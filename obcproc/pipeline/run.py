@@ -7,10 +7,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 from obcproc.core.errors import InputError
+from obcproc.core.section import Section
 from obcproc.io.atomic import staged_folder
 from obcproc.io.survey import Survey
 from obcproc.io.tables import write_table
-from obcproc.pipeline import execution, export, hydrate, report
+from obcproc.pipeline import execution, export, hydrate, hydrate_section, report
 from obcproc.pipeline.execution import Executor, Progress
 from obcproc.pipeline.given_layers import GivenLayers
 from obcproc.pipeline.image import StationImage, image_line
@@ -25,7 +26,14 @@ from obcproc.pipeline.station_table import COLUMNS, station_rows
 from obcproc.pipeline.store import open_store
 from obcproc.pipeline.velocities import check_tables, find_velocities
 
-_PROFILE_OUTPUTS = (*export.OUTPUTS, "stations.csv", "velocity.csv", *report.PROFILE_OUTPUTS, *hydrate.OUTPUTS)
+_PROFILE_OUTPUTS = (
+    *export.OUTPUTS,
+    "stations.csv",
+    "velocity.csv",
+    *report.PROFILE_OUTPUTS,
+    *hydrate.OUTPUTS,
+    hydrate_section.OUTPUT,
+)
 _LIBRARIES = ("obcproc", "numpy", "scipy", "numba", "distributed")
 _MOST_FILES_LISTED = 200
 
@@ -100,6 +108,7 @@ def _run_profile(
 
     layers = [column.layers for column in velocities.columns]
     images: dict[int, StationImage] = {}
+    places: list[Section] = []
     with export.image_files(folder, line, velocities.columns, settings) as files:
         for piece in image_line(line, layers, settings, executor):
             images |= {image.number: image for image in piece.stations}
@@ -107,12 +116,14 @@ def _run_profile(
                 files.append("pp", piece.pp)
             if piece.ps is not None:
                 files.append("ps", piece.ps)
+                places.append(replace(piece.ps, samples=piece.ps.samples[:, :0].copy()))
     rows = station_rows(line, images)
     write_table(folder / "stations.csv", COLUMNS, rows)
     velocities.write(folder, survey.frame)
 
     if settings.hydrate is not None:
         found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
+        hydrate_section.write_hydrate_section(folder, found.layers, velocities.columns, places, survey, settings)
         notes, warnings = notes + doubts + found.summary, warnings + found.warnings
     pages.add(name, folder, line, velocities, rows, files.thumbnails)
     return [*notes, station_count(rows)], warnings

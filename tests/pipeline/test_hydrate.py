@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import segyio
 from pytest import approx
 from support.hydrate_truth import SITE, column_of
+from support.lines import tiny_line
+from support.runs import read_rows, run_line
 
 from obcproc import rockphysics as rp
 from obcproc.core.layers import Layers
@@ -23,7 +24,7 @@ def run(tmp_path):
     def run(columns, units="m", **keys):
         keys = {"seafloor_temperature_c": 4, "gradient_c_per_km": 30, "clay_fraction": 0.5, **keys}
         result = estimate_hydrate(HydrateSettings(**keys), columns, Frame(units), tmp_path)
-        return result, *(read_table(tmp_path / name) for name in OUTPUTS if name.endswith(".csv"))
+        return result, *(read_table(tmp_path / name) for name in OUTPUTS)
 
     return run
 
@@ -32,7 +33,7 @@ def numbers(table, name):
     return table.numbers_or_nan(name)[0]
 
 
-def test_hydrate_over_gas(run, tmp_path):
+def test_hydrate_over_gas(run):
     columns = [column_of(CHAIN, BASE_M, OVER_GAS, station) for station in (1, 2, 3)]
     slow = replace(columns[0].layers, vp_m_s=[1410, *columns[0].layers.vp_m_s[1:]])
     columns = [replace(column, layers=slow, vp_std_m_s=np.array([60, 5, 5, 5, 5])) for column in columns]
@@ -47,9 +48,29 @@ def test_hydrate_over_gas(run, tmp_path):
     truth = 0.3 * 100 * rp.porosity_trend(np.linspace(150, 250, 1001)).mean()
     assert stations.numbers("in_place_m3_m2") == approx(truth, rel=0.015)
     assert profile.numbers("in_place_m3_m") == approx(75 * truth, rel=0.015)
-    with segyio.open(tmp_path / "hydrate.sgy", ignore_geometry=True) as file:
-        assert file.trace.raw[:].shape == (3, 500)
-        assert file.trace[1][[5, 150, 249, 250]] == approx([-1, 0.3, 0.3, -1], abs=0.005)
+
+
+@pytest.mark.parametrize("datum", ["seafloor", "sea_level"])
+def test_the_section_overlays_the_velocities(tmp_path, datum):
+    result = run_line(
+        tiny_line(),
+        tmp_path,
+        hydrate={"seafloor_temperature_c": 4, "gradient_c_per_km": 30, "draws": 32},
+        repairs={"stations": [{"station": 2, "drop": True}]},
+        output={"datum": datum},
+    )
+    section, vp = result.image("hydrate"), result.image("vp")
+    for name in ("time_s", "xy", "water_depth_m"):
+        assert np.array_equal(getattr(section, name), getattr(vp, name))
+    assert section.fold.tolist() == [1, 0, 1, 1, 1]
+    assert set(section.samples[1]) == {-1}
+    depth_m = 1000 * section.time_s - (section.water_depth_m[2] if datum == "sea_level" else 0)
+    assert (section.samples[2, depth_m < -0.01] == -1).all()
+    rows = [row for row in read_rows(result.folder / "hydrate.csv") if row["station"] == "3"]
+    assert sum(bool(row["saturation_mean"]) for row in rows) > 1
+    for row in rows:
+        inside = (depth_m > float(row["top_m"]) + 0.02) & (depth_m < float(row["base_m"]) - 0.02)
+        assert section.samples[2, inside] == approx(float(row["saturation_mean"] or -1), abs=1e-4)
 
 
 def test_a_thick_layer_is_compared_with_the_model_averaged_over_it(run):
