@@ -72,9 +72,13 @@ def spread_over_layers(
 
 
 def invert_layers(
-    site: Site, columns: Sequence[VelocityColumn], least_errors: Mapping[Kind, float], draws: Draws
+    site: Site,
+    columns: Sequence[VelocityColumn],
+    least_errors: Mapping[Kind, float],
+    draws: Draws,
+    vs_is_trend: Sequence[Array] = (),
 ) -> LayerEstimates:
-    """Invert the velocities that `least_errors` names. Each has its own error, if that is the larger."""
+    """Invert the velocities that `least_errors` names, but for a trend. Each has its own error, if that is larger."""
     column = np.repeat(np.arange(len(columns)), [len(each.layers.base_m) for each in columns])
     top_m = np.concatenate([each.layers.top_m for each in columns])
     base_m = np.concatenate([each.layers.base_m for each in columns])
@@ -84,6 +88,9 @@ def invert_layers(
     for kind, least in least_errors.items():
         values = np.concatenate([getattr(each.layers, f"{kind}_m_s") for each in columns])
         std = np.concatenate([getattr(each, f"{kind}_std_m_s") for each in columns])
+        if kind == "vs" and vs_is_trend:
+            trend = np.concatenate(vs_is_trend)
+            values, std = np.where(trend, np.nan, values), np.where(trend, np.nan, std)
         measured &= ~np.isinf(std)
         observed[kind], errors[kind] = values, np.fmax(np.nan_to_num(std, posinf=0), least)
 

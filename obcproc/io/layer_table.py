@@ -13,6 +13,7 @@ from obcproc.io.table_layout import name_key
 from obcproc.io.tables import Table, read_table
 
 COLUMNS = ("top_m", "base_m", "vp_m_s", "vs_m_s")
+ERRORS = ("base_std_m", "vp_std_m_s", "vs_std_m_s")
 
 _ROUNDING_M = 0.011
 """A top and the base above it may differ by this, as two numbers rounded to centimetres can."""
@@ -40,6 +41,25 @@ def read_layers(path: Path | str, frame: Frame | None = None) -> LayerModel:
         return layer_model(values, _positions(table), frame, lambda row: f"on line {table.lines[row]}")
     except LayerRowError as error:
         raise table.error(table.lines[error.row], str(error)) from None
+
+
+def read_doubts(table: Table) -> dict[str, Array]:
+    """How well each row of a velocity.csv was known. A table without these columns raises no doubt.
+
+    `base_std_m`, `vp_std_m_s` and `vs_std_m_s` are NaN where not given. `vp_is_trend` and `vs_is_trend` say which
+    velocities were not measured. Vs is found through Vp, so it is a trend wherever Vp is.
+    """
+
+    def is_trend(name: str) -> Array:
+        cells = [""] * len(table.rows) if table.find(name) is None else table.text(name)
+        return np.array([cell.casefold() == "trend" for cell in cells])
+
+    errors = {name: optional_numbers(table, name) for name in ERRORS}
+    return errors | {"vp_is_trend": is_trend("source"), "vs_is_trend": is_trend("source") | is_trend("vs_source")}
+
+
+def optional_numbers(table: Table, name: str) -> Array:
+    return np.full(len(table.rows), np.nan) if table.find(name) is None else table.numbers_or_nan(name)[0]
 
 
 def layer_model(values: Array, xy: Array | None, frame: Frame | None, where: Callable[[int], str]) -> LayerModel:

@@ -1,27 +1,27 @@
 """What a table of layers says beside its velocities: where they hold, and how well they were known."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from obcproc.core.arrays import Array
-from obcproc.core.columns import VelocityColumn
 from obcproc.io.coordinates import Frame
-from obcproc.io.tables import Table, read_table
+from obcproc.io.layer_table import ERRORS, optional_numbers, read_doubts
+from obcproc.io.tables import read_table
+from obcproc.pipeline.velocities import Velocities
+from obcproc.velocity.profile import Source
 
 _FAR_M = 1000.0
-_ERRORS = ("base_std_m", "vp_std_m_s", "vs_std_m_s")
 
 
 class GivenLayers:
-    """A table that `read_layers` has accepted, and the stations' columns that were made from it."""
+    """A table that `read_layers` has accepted, and the stations' layers that were made from it."""
 
-    def __init__(self, path: Path, columns: Sequence[VelocityColumn], frame: Frame) -> None:
-        self._table, self._columns = read_table(path, ("top_m", "base_m", "x", "y")), columns
-        xy = np.nan_to_num(np.column_stack([_numbers(self._table, "x"), _numbers(self._table, "y")]))
+    def __init__(self, path: Path, velocities: Velocities, frame: Frame) -> None:
+        self._table, self._velocities = read_table(path, ("top_m", "base_m", "x", "y")), velocities
+        columns = velocities.columns
+        xy = np.nan_to_num(np.column_stack([optional_numbers(self._table, name) for name in ("x", "y")]))
         places, place_of_row = np.unique(xy, axis=0, return_inverse=True)
         self._place_of_row = place_of_row.ravel()
         self._away_m, self._nearest = np.zeros(len(columns)), np.zeros(len(columns), int)
@@ -37,25 +37,22 @@ class GivenLayers:
             "may not be this line's. Give x and y as in stations.csv."
         ]
 
-    def with_doubts(self) -> tuple[list[VelocityColumn], list[str]]:
-        """The columns with the table's errors and trends, so that a trend given back is not read as hydrate; notes."""
-        table = self._table
-        errors = {name: _numbers(table, name) for name in _ERRORS}
-        sources = [""] * len(table.rows) if table.find("source") is None else table.text("source")
-        trend, top_m = np.array([source.casefold() == "trend" for source in sources]), table.numbers("top_m")
+    def with_doubts(self) -> tuple[Velocities, list[str]]:
+        """The layers with the table's errors and trends, so that a trend given back is not read as hydrate; notes."""
+        table, doubts = self._table, read_doubts(self._table)
+        trend, top_m = np.stack([doubts["vp_is_trend"], doubts["vs_is_trend"]]), table.numbers("top_m")
         order = np.lexsort((top_m, self._place_of_row))
         rows_of_place = np.split(order, np.flatnonzero(np.diff(self._place_of_row[order])) + 1)
-        columns = []
-        for column, place in zip(self._columns, self._nearest, strict=True):
+        columns, profiles = [], []
+        for column, profile, place in zip(
+            self._velocities.columns, self._velocities.profiles, self._nearest, strict=True
+        ):
             rows, middle_m = rows_of_place[place], column.layers.base_m - column.layers.thickness_m / 2
             rows = rows[np.searchsorted(top_m[rows[1:]], middle_m)]
-            columns.append(replace(column, measured=~trend[rows], **{name: own[rows] for name, own in errors.items()}))
+            columns.append(replace(column, measured=~trend[0, rows], **{name: doubts[name][rows] for name in ERRORS}))
+            profiles.append(replace(profile, source=np.where(trend[:, rows], Source.TREND, profile.source)))
         note = (
-            f"Hydrate is not estimated in layers whose source is trend in {table.path.name}. Where you have put in a "
-            "Vp of your own, change the source to given."
+            f"Hydrate does not use a velocity whose source is trend in {table.path.name}. Where you have put in a Vp "
+            "or Vs of your own, change its source or vs_source to given."
         )
-        return columns, [note] if trend.any() else []
-
-
-def _numbers(table: Table, name: str) -> Array:
-    return np.full(len(table.rows), np.nan) if table.find(name) is None else table.numbers_or_nan(name)[0]
+        return replace(self._velocities, columns=columns, profiles=profiles), [note] if trend.any() else []

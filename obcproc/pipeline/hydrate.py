@@ -30,14 +30,21 @@ class HydrateResult:
 
 
 def estimate_hydrate(
-    settings: HydrateSettings, columns: Sequence[VelocityColumn], frame: Frame, folder: Path
+    settings: HydrateSettings,
+    columns: Sequence[VelocityColumn],
+    frame: Frame,
+    folder: Path,
+    vs_is_trend: Sequence[Array] = (),
 ) -> HydrateResult:
-    """Write `OUTPUTS` for at least one station. Stations stay in the order given."""
+    """Write `OUTPUTS` for at least one station. Stations stay in the order given.
+
+    Where `vs_is_trend` marks a layer of a station, only its Vp is inverted.
+    """
     water_m = np.array([column.water_depth_m for column in columns])
     if not len(columns) or not np.isfinite(water_m).all():
         raise ValueError("there must be at least one column, and each needs a water depth")
     site = settings.to_site(float(np.median(water_m)))
-    layers = invert_layers(site, columns, settings.errors, make_draws(settings.draws, settings.seed))
+    layers = invert_layers(site, columns, settings.errors, make_draws(settings.draws, settings.seed), vs_is_trend)
     bases = _stability_bases(settings, site, columns, layers)
     offered = {name: base for name, base in bases.items() if settings.stability_base in ("auto", name)}
     has = [np.isfinite(base) for base in offered.values()]

@@ -25,6 +25,7 @@ from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.pipeline.station_table import COLUMNS, station_rows
 from obcproc.pipeline.store import open_store
 from obcproc.pipeline.velocities import check_tables, find_velocities
+from obcproc.velocity.profile import Source
 
 _PROFILE_OUTPUTS = (
     *export.OUTPUTS,
@@ -102,9 +103,9 @@ def _run_profile(
     warnings = [*survey.warnings, *line_warnings(line), *velocities.warnings]
     doubts: list[str] = []
     if isinstance(settings.velocity.layers, Path):
-        given = GivenLayers(settings.velocity.layers, velocities.columns, survey.frame)
-        columns, doubts = given.with_doubts()
-        velocities, warnings = replace(velocities, columns=columns), warnings + given.warnings()
+        given = GivenLayers(settings.velocity.layers, velocities, survey.frame)
+        velocities, doubts = given.with_doubts()
+        warnings += given.warnings()
 
     layers = [column.layers for column in velocities.columns]
     images: dict[int, StationImage] = {}
@@ -122,7 +123,8 @@ def _run_profile(
     velocities.write(folder, survey.frame)
 
     if settings.hydrate is not None:
-        found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
+        vs_is_trend = [profile.source[1] == Source.TREND for profile in velocities.profiles]
+        found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder, vs_is_trend)
         hydrate_section.write_hydrate_section(folder, found.layers, velocities.columns, places, survey, settings)
         notes, warnings = notes + doubts + found.summary, warnings + found.warnings
     pages.add(name, folder, line, velocities, rows, files.thumbnails)

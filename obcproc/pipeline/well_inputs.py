@@ -11,7 +11,7 @@ from obcproc.core.errors import InputError
 from obcproc.hydrate.forward import Kind, bridged
 from obcproc.hydrate.layers import spread_over_layers
 from obcproc.hydrate.priors import Prior, Site
-from obcproc.io.layer_table import COLUMNS, read_layers
+from obcproc.io.layer_table import COLUMNS, read_doubts, read_layers
 from obcproc.io.logs.merge import read_logs
 from obcproc.io.logs.quantities import Curve
 from obcproc.io.survey.files import expand
@@ -141,15 +141,13 @@ def _seismic_velocities(
     notes.append(f"Velocities come from the layers of {settings.file.name}{where}.")
     layers, rows = model.columns[nearest], rows[np.argsort(table.numbers("top_m")[rows])]
     layer = np.searchsorted(layers.base_m, depth_m).clip(max=len(rows) - 1)
-    trend = np.zeros(len(rows), bool)
-    if table.find("source") is not None:
-        trend = np.array(table.text("source"))[rows] == "trend"
-    if trend[layer].any():
-        warnings.append(f"Layers of {settings.file.name} whose source is a trend were not used.")
-    found = {}
+    doubts, found = read_doubts(table), {}
     for kind in kinds:
         values = spread_over_layers(site, layers.top_m, layers.base_m, getattr(layers, f"{kind}_m_s"), kind, depth_m)
-        std = table.find(f"{kind}_std_m_s")
-        errors = np.full(len(rows), np.nan) if std is None else table.numbers_or_nan(std)[0][rows]
-        found[kind] = np.where(trend[layer], np.nan, values), errors[layer]
+        trend = doubts[f"{kind}_is_trend"][rows][layer]
+        if trend.any():
+            warnings.append(
+                f"The {kind.capitalize()} of {settings.file.name} was not used where its source is a trend."
+            )
+        found[kind] = np.where(trend, np.nan, values), doubts[f"{kind}_std_m_s"][rows][layer]
     return found

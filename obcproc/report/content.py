@@ -163,7 +163,7 @@ def clip_level(section: Section, end: float) -> float:
 
 def _horizons(profile: Profile) -> Array:
     """Given layers pair up between stations that have as many. The last goes on below its base, which is no horizon."""
-    if not (profile.source == Source.GIVEN).all():
+    if not (profile.source == Source.GIVEN).any():
         return profile.horizon
     count = len(profile.horizon)
     return np.asarray(np.r_[count * (count - 1) // 2 + np.arange(1, count), 0])

@@ -11,7 +11,7 @@ from obcproc import rockphysics as rp
 from obcproc.core.layers import Layers
 from obcproc.hydrate.in_place import strip_lengths_m
 from obcproc.io.coordinates import Frame
-from obcproc.io.tables import read_table
+from obcproc.io.tables import read_table, write_table
 from obcproc.pipeline.hydrate import OUTPUTS, estimate_hydrate
 from obcproc.pipeline.settings.hydrate import HydrateSettings
 
@@ -182,3 +182,16 @@ def test_a_half_space_of_any_depth_and_vs_on_request(run):
     column = column_of(CHAIN, [100, 200, 300], [0, 0.8, 0])
     deep = replace(column, layers=Layers([100, 200, 99999], column.layers.vp_m_s, column.layers.vs_m_s))
     assert numbers(run([deep], use=["vp", "vs"])[1], "saturation_mean")[1] == approx(0.8, abs=0.01)
+
+
+def test_a_trend_of_vs_that_is_given_back_is_not_inverted_and_stays_a_trend(tmp_path):
+    layers = column_of(replace(CHAIN, water_depth_m=450), [100, 200, 300, 400], [0, 0.3, 0.3, 0.3]).layers
+    sources = (["given", "measured", "measured", "Trend"], ["given", "TREND", "measured", "given"])
+    rows = zip(layers.top_m, layers.base_m, layers.vp_m_s, 3 * layers.vs_m_s, *sources, strict=True)
+    write_table(tmp_path / "given.csv", ["top_m", "base_m", "vp_m_s", "vs_m_s", "source", "vs_source"], rows)
+    keys = {"seafloor_temperature_c": 4, "gradient_c_per_km": 30, "clay_fraction": 0.5, "use": ["vp", "vs"]}
+    folder = run_line(tiny_line(), tmp_path, velocity={"layers": "given.csv"}, hydrate=keys).folder
+    found = read_rows(folder / "hydrate.csv")
+    assert [row["flag"] for row in found[1:4]] == ["detected", "conflict", "not_measured"]
+    assert float(found[1]["saturation_mean"]) == approx(0.3, abs=0.01)
+    assert [row["vs_source"] for row in read_rows(folder / "velocity.csv")[:4]] == ["given", "trend"] * 2

@@ -125,6 +125,18 @@ def test_vp_from_the_nearest_station_of_a_run(tmp_path):
         run(tmp_path, logs={"velocity": {"file": "velocity.csv"}})
 
 
+def test_a_trend_is_not_inverted_however_it_is_spelt(tmp_path):
+    write_log(tmp_path / "hole.csv", resistivity_ohm_m=CHAIN.resistivity_ohm_m(DEPTH_M, TRUTH))
+    (tmp_path / "velocity.csv").write_text(
+        "top_m,base_m,vp_m_s,vs_m_s,Source,Vs_Source\n"
+        "0,20,1500,90,Trend,given\n20,200,1600,200,given,given\n200,300,1900,900,measured,TREND\n"
+    )
+    table = run(tmp_path, logs={"velocity": {"file": "velocity.csv"}}, use=["vp", "vs"], draws=32)[1]
+    vp, vs = (table.numbers_or_nan(f"{kind}_only_mean")[0] for kind in ("vp", "vs"))
+    assert (np.isnan(vp) == (DEPTH_M < 20)).all()
+    assert (np.isnan(vs) == ((DEPTH_M < 20) | (DEPTH_M > 200))).all()
+
+
 def test_fractures_and_vs(tmp_path):
     matrix = replace(CHAIN.sediment(DEPTH_M), porosity=0.45, pressure_pa=1.2e6)
     rock = rp.connected_fractures(matrix, DEPTH_M / 1500, 0.6, 0.2)
