@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from obcproc.core.errors import InputError
+from obcproc.core.errors import InputError, ResourceError
 
 app = typer.Typer(
     help="P-P and P-SV images, velocities and gas hydrate from four-component ocean-bottom recordings.",
@@ -105,9 +105,9 @@ def main() -> None:
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
     try:
         app(prog_name="obcproc")
-    except InputError as error:
+    except (InputError, ResourceError) as error:
         print(error, file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)
 
 
 def _synthesize(model: Path, folder: Path) -> Path:

@@ -1,11 +1,14 @@
+import errno
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support.lines import tiny_line
 
 import obcproc
+from obcproc import cli
 
 
 def command(*words, folder):
@@ -43,6 +46,27 @@ def test_a_mistake_gets_one_message_and_status_2_before_any_work(text, words, tm
     assert all(word in done.stderr for word in words)
     assert "Traceback" not in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("words", [["init", "line.sgy"], ["run", "pipeline.yaml"]], ids=lambda words: words[0])
+def test_a_full_disk_gets_one_message_and_status_1(words, tmp_path, monkeypatch, capsys):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    path, open_file = tiny_line().write(tmp_path), Path.open
+    if "init" in words:
+        path.unlink()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["obcproc", *words])
+    monkeypatch.setattr(
+        Path,
+        "open",
+        lambda path, mode="r", *rest, **keys: (full if "x" in mode else open_file)(path, mode, *rest, **keys),
+    )
+    with pytest.raises(SystemExit, match=r"^1$"):
+        cli.main()
+    (said,) = capsys.readouterr().err.splitlines()
+    assert "the disk is full" in said
 
 
 def test_recordings_given_in_place_of_a_pipeline_lead_to_init():

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class UnusableStationError(ValueError):
     """One station's recordings cannot be imaged. The message says why, and the run goes on without the station."""
+
+
+class ResourceError(OSError):
+    """A disk or a cluster failed, through no fault of the input. The message says what to do. Catch it as OSError."""

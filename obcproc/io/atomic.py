@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from obcproc.core.errors import InputError
+from obcproc.core.errors import InputError, ResourceError
 from obcproc.io.authorship import Authorship, Mark
 
 _LOCK = ".obcproc-lock"
@@ -71,6 +71,12 @@ def staged_folder(
     if warn:
         for note in notes:
             warn(note)
+
+
+def check_space(path: Path, error: OSError) -> None:
+    """Raise ResourceError if writing `path` failed for lack of space."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        raise ResourceError(f"{path}: the disk is full. Free some space, or choose another folder.") from None
 
 
 @contextmanager
@@ -218,8 +224,7 @@ def _in_one_line(path: Path, *, only_if_full: bool = False) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise InputError(f"{path}: the disk is full. Free some space, or choose another folder.") from None
+        check_space(path, error)
         if only_if_full:
             raise
         reason = "a file is in the way" if error.errno in (errno.EEXIST, errno.ENOTDIR) else error.strerror

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from obcproc.core.errors import InputError
 from obcproc.core.gather import COMPONENTS
+from obcproc.io.atomic import check_space
 from obcproc.io.segy.findings import Findings, shown
 from obcproc.io.segy.layout import Layout
 from obcproc.io.survey import Survey
@@ -185,6 +186,7 @@ def _create(destination: Path, text: str) -> None:
     except OSError as error:
         if created:
             destination.unlink()
+        check_space(destination, error)
         raise InputError(
             f"{shown(destination)}: cannot be written: {error.strerror}. Choose another folder."
         ) from error

@@ -10,7 +10,7 @@ from matplotlib.backend_bases import MouseButton
 from matplotlib.figure import Figure
 from matplotlib.widgets import Button, CheckButtons, Slider
 
-from obcproc.core.errors import InputError
+from obcproc.core.errors import InputError, ResourceError
 from obcproc.core.layers import Layers
 from obcproc.report.gather_panels import (
     GREY,
@@ -169,7 +169,7 @@ class Picker:
     def _save_now(self) -> None:
         try:
             said = self._save(self.layers)
-        except InputError as error:
+        except (InputError, ResourceError) as error:
             said = str(error)
         else:
             self.saved = self.layers

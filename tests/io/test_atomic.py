@@ -211,7 +211,7 @@ def test_a_folder_that_refuses_writing_gets_one_line(out, monkeypatch):
 
 
 def test_a_full_disk_gets_one_line(out):
-    with pytest.raises(InputError, match="the disk is full"), staged_folder(out, OWNED) as staging:
+    with pytest.raises(OSError, match="the disk is full"), staged_folder(out, OWNED) as staging:
         fill(staging, NEW)
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
     assert contents(out) == EARLIER

@@ -84,7 +84,7 @@ def test_a_run_that_fills_the_disk_goes_on_once_there_is_space(tmp_path, monkeyp
             os.truncate(store._path(key), len(data) // 2)
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    with monkeypatch.context() as full, pytest.raises(obcproc.InputError, match="the disk is full"):
+    with monkeypatch.context() as full, pytest.raises(OSError, match="the disk is full"):
         full.setattr(Store, "write", write_until_full)
         obcproc.run(path)
     resumed = obcproc.run(path)

@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from support.beds import BED, bed_reflectivity
 
-from obcproc.core.errors import InputError
+from obcproc.core.errors import ResourceError
 from obcproc.core.layers import Layers
 from obcproc.report.picker import Picker
 from obcproc.velocity.editing import values_of
@@ -97,7 +97,7 @@ def test_layers_are_added_chosen_removed_and_saved(reflectivity):
 
 def test_a_failed_save_is_shown_and_the_layers_stay_unsaved(reflectivity):
     def refuse(_):
-        raise InputError("the disk is full")
+        raise ResourceError("the disk is full")
 
     picker = picker_of(reflectivity, save=refuse)
     key(picker, "left")

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from obcproc.core.errors import InputError
+from obcproc.core.errors import InputError, ResourceError
 from obcproc.io.segy.findings import shown
 from obcproc.pipeline import stamps
 
@@ -66,7 +66,7 @@ def _ask(client: Any, addresses: list[str], function: Any, *arguments: object) -
         addresses = sorted(silent & client.nthreads().keys()) if silent else []
         if not addresses:
             return answers
-    raise InputError(
+    raise ResourceError(
         f"The scheduler cannot reach the worker at {addresses[0]} ({replies[addresses[0]]}). Start the workers on a "
         "network that it shares, with `--interface` or cluster.options.interface."
     )

@@ -10,7 +10,7 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
-from obcproc.core.errors import InputError
+from obcproc.core.errors import InputError, ResourceError
 from obcproc.pipeline.cluster.process import environment_kept, interrupts_held, main_hidden, quiet
 from obcproc.pipeline.cluster.workers import Connection, DaskWorkers, ThisProcess, Workers
 from obcproc.pipeline.settings.cluster import ClusterSettings, TlsSettings
@@ -100,7 +100,7 @@ def _local(stack: ExitStack, count: int, tls: TlsSettings | None, dashboard: boo
             stack.callback(_close, cluster)
             return Connection(_client(stack, cluster.scheduler_address, security), None)
     except (OSError, RuntimeError) as error:
-        raise InputError(
+        raise ResourceError(
             f"The local workers did not start ({_one_line(error.__cause__ or error)}). Check that the temporary folder "
             "has space, or run with `--workers 1`."
         ) from error

@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from itertools import count
 from typing import Any, Protocol
 
-from obcproc.core.errors import InputError
+from obcproc.core.errors import ResourceError
 from obcproc.pipeline.cluster.checks import check_workers
 from obcproc.pipeline.stamps import FileStamp
 
@@ -102,7 +102,7 @@ class DaskWorkers:
             try:
                 return future.result(timeout=_FETCH_S if future.done() else _LOOK_EVERY_S)
             except KilledWorker:
-                raise InputError(
+                raise ResourceError(
                     "Several workers in turn died on the same stations, most likely for lack of memory. Give each "
                     f"more, or use fewer. {_RESUMES}"
                 ) from None
@@ -123,6 +123,8 @@ class DaskWorkers:
             new = sorted(threads.keys() - self._checked)
             if new and connection.files is not None:
                 new = check_workers(connection.client, new, connection.files)
+        except ResourceError:
+            raise
         except OSError:
             raise _scheduler_lost() from None
         self._checked.update(new)
@@ -137,7 +139,7 @@ class DaskWorkers:
             return
         if self._connection.replace_workers is not None and self._checked:
             if not self._has_worked:
-                raise InputError(
+                raise ResourceError(
                     "The jobs ended before they finished any station. See their logs, and give them more walltime or "
                     f"memory in cluster.options. {_RESUMES}"
                 )
@@ -155,8 +157,8 @@ class DaskWorkers:
         self._said_idle = True
 
 
-def _scheduler_lost() -> InputError:
-    return InputError(f"The Dask scheduler went away, or cancelled the work. Start it again. {_RESUMES}")
+def _scheduler_lost() -> ResourceError:
+    return ResourceError(f"The Dask scheduler went away, or cancelled the work. Start it again. {_RESUMES}")
 
 
 @dataclass(frozen=True)
