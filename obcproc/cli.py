@@ -24,6 +24,23 @@ Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="SEG-Y or S
 Pipeline = Annotated[Path, typer.Argument(metavar="PIPELINE.yaml")]
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"obcproc {version('obcproc')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command()
 def demo(folder: Annotated[Path, typer.Argument(help="Where to put the line and its results.")] = Path("demo")) -> None:
     """Model a line, process it, and say where the report is."""

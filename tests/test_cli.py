@@ -2,6 +2,7 @@ import errno
 import json
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ from support.lines import tiny_line
 
 import obcproc
 from obcproc import cli
+from obcproc.pipeline.settings.load import load_settings
+from obcproc.pipeline.settings.synth import SynthSettings
+from obcproc.pipeline.settings.well import WellSettings
 
 
 def command(*words, folder):
@@ -72,6 +76,23 @@ def test_a_full_disk_gets_one_message_and_status_1(words, tmp_path, monkeypatch,
 def test_recordings_given_in_place_of_a_pipeline_lead_to_init():
     with pytest.raises(obcproc.InputError, match="obcproc init"):
         obcproc.run("line.SGY")
+
+
+def test_the_version_is_printed(tmp_path):
+    done = command("--version", folder=tmp_path)
+    assert (done.returncode, done.stdout) == (0, f"obcproc {version('obcproc')}\n")
+
+
+@pytest.mark.parametrize(
+    ("example", "model"), [("pipelines/well.yaml", WellSettings), ("synthetic/demo.yaml", SynthSettings)]
+)
+def test_wells_and_models_take_format_1_and_no_other(example, model, tmp_path):
+    text, path = (Path(__file__).parents[1] / example).read_text(encoding="utf-8"), tmp_path / "file.yaml"
+    path.write_text(f"format: 1\n{text}", encoding="utf-8")
+    assert load_settings(path, model).format == 1
+    path.write_text(f"format: 2\n{text}", encoding="utf-8")
+    with pytest.raises(obcproc.InputError, match="line 1: format"):
+        load_settings(path, model)
 
 
 def test_help_loads_no_heavy_library():

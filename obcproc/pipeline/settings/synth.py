@@ -1,6 +1,6 @@
 """The model file of `obcproc synth`: an earth, a survey over it, and what goes wrong."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -235,6 +235,8 @@ class SpoilSettings(Settings):
 
 
 class SynthSettings(Settings):
+    format: Literal[1] = 1
+    """The version of this file's format."""
     water: WaterSettings
     """The water."""
     layers: tuple[LayerSettings, ...] = Field(min_length=1)

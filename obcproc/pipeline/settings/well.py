@@ -1,7 +1,7 @@
 """The settings of `obcproc well`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -141,6 +141,8 @@ class WellOutputSettings(Settings):
 class WellSettings(Settings):
     """Hydrate saturation down a borehole."""
 
+    format: Literal[1] = 1
+    """The version of this file's format."""
     logs: LogSettings
     """The logs of one hole."""
     site: SiteSettings
