@@ -24,7 +24,7 @@ from obcproc.pipeline.settings.load import load_settings
 from obcproc.pipeline.settings.synth import SynthSettings
 from obcproc.pipeline.synth_layers import units_of
 
-_FILES = ("truth.npz", "line.sgy", "layers.csv", "faults.csv", "pipeline.yaml")
+_FILES = ("truth.npz", "line.sgy", "layers.csv", "spoiled_stations.csv", "pipeline.yaml")
 _PIPELINE = "input:\n  files: [line.sgy]\nvelocity:\n  layers: layers.csv\noutput:\n  folder: out\n"
 # An impedance takes 48 bytes for each, and a few are held at once.
 _LARGEST_GRID = 40_000_000
@@ -97,7 +97,7 @@ def write_line(
     with staged_folder(folder, _FILES, checked=True) as staging:
         write_gathers(staging / "line.sgy", stations(), len(COMPONENTS) * sum(map(len, shots)), _description(line))
         _write_layers(staging / "layers.csv", true_layers(line))
-        _write_faults(staging / "faults.csv", line)
+        _write_spoiled(staging / "spoiled_stations.csv", line)
         (staging / "pipeline.yaml").write_text(pipeline, encoding="utf-8")
         checksums = np.array([_checksum(path) for path in sorted(staging.iterdir())])
         np.savez_compressed(staging / "truth.npz", checksums=checksums, **truth_arrays(line))  # type: ignore[arg-type]
@@ -175,11 +175,7 @@ def _write_layers(path: Path, model: LayerModel) -> None:
     write_table(path, [*([] if model.xy_m is None else ["x", "y"]), "top_m", "base_m", "vp_m_s", "vs_m_s"], rows)
 
 
-def _write_faults(path: Path, line: Line) -> None:
-    rows = [
-        (station, *defect, station + 1)
-        for station in sorted(line.spoiled)
-        for defect in line.spoiled[station].defects()
-    ]
+def _write_spoiled(path: Path, line: Line) -> None:
+    rows = [(station + 1, *defect) for station in sorted(line.spoiled) for defect in line.spoiled[station].defects()]
     if rows:
-        write_table(path, ["station", "fault", "column", "size", "number"], rows)
+        write_table(path, ["station", "defect", "column", "size"], rows)

@@ -73,16 +73,16 @@ def test_the_file_holds_the_gathers_that_tests_get_in_memory(tmp_path):
     assert len(np.unique(shots, axis=0)) == len(np.unique(shots[:, 0]))
 
 
-def test_faults_are_listed_and_go_when_the_line_is_replaced(synth):
+def test_spoiled_stations_are_listed_and_go_when_the_line_is_replaced(synth):
     folder = synth(SPOILED).parent
-    assert rows_of(folder / "faults.csv") == [
-        ["station", "fault", "column", "size", "number"],
-        ["1", "z and x swapped", "", "", "2"],
-        ["1", "turned", "turn_deg", "30.0", "2"],
+    assert rows_of(folder / "spoiled_stations.csv") == [
+        ["station", "defect", "column", "size"],
+        ["2", "z and x swapped", "", ""],
+        ["2", "turned", "turn_deg", "30.0"],
     ]
     (folder / "notes.txt").write_text("mine")
     synth(MODEL)
-    assert not (folder / "faults.csv").exists()
+    assert not (folder / "spoiled_stations.csv").exists()
     assert (folder / "notes.txt").read_text() == "mine"
 
 
@@ -91,7 +91,7 @@ def test_the_seed_decides_everything(synth):
     assert first == again != other
 
 
-@pytest.mark.parametrize("name", ["line.sgy", "pipeline.yaml", "layers.csv", "faults.csv", "truth.npz"])
+@pytest.mark.parametrize("name", ["line.sgy", "pipeline.yaml", "layers.csv", "spoiled_stations.csv", "truth.npz"])
 @pytest.mark.parametrize("after_a_run", [False, True])
 def test_a_users_own_or_edited_file_is_never_overwritten(synth, tmp_path, name, after_a_run):
     folder = synth(MODEL).parent if after_a_run else tmp_path / "line"
