@@ -135,10 +135,10 @@ def sediment_of(site: Site, values: Mapping[str, Array]) -> rp.Sediment:
         [1 - values["clay_fraction"], values["clay_fraction"]],
         fluid=material_of("brine", values),
         porosity=values["porosity"],
-        pressure_pa=1e6 * values["effective_pressure_mpa"],
+        effective_pressure_pa=1e6 * values["effective_pressure_mpa"],
         critical_porosity=values["critical_porosity"],
         coordination_number=values["coordination_number"],
-        pack=site.grain_pack,
+        grain_pack=site.grain_pack,
     )
 
 
@@ -170,8 +170,10 @@ def _rock(site: Site, sediment: rp.Sediment, saturation: Array, hydrate: rp.Mate
             return rp.load_bearing_layers(sediment, saturation, hydrate, layer_saturation=np.maximum(saturation, 0.99))
     # All the hydrate is in full fractures, as in fig. 3 of Al-Bulushi (2012).
     matrix, opening = beside_pure_hydrate(sediment, saturation)
-    lower, middle, upper = rp.floating_pores(matrix, opening, hydrate=hydrate)
-    return {"disconnected_fractures": lower, "floating_pores": middle, "connected_fractures": upper}[site.model]
+    if site.model == "floating_pores":
+        return rp.floating_pores(matrix, opening, hydrate=hydrate)
+    connected = site.model == "connected_fractures"
+    return rp.floating_pores(matrix, opening, hydrate=hydrate, bound="upper" if connected else "lower")
 
 
 def _resistivity(site: Site, values: Mapping[str, Array], saturation: Array) -> Array:

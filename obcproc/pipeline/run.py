@@ -56,7 +56,8 @@ def run(
 
     The work goes to `workers` local processes, to the Dask cluster whose address is `scheduler`, or else to the
     pipeline's `cluster`. What an earlier run has done is not done again. `progress` is called with a pass's name, the
-    stations done and their total. A mistake in the input raises InputError, and a full disk or a failed cluster OSError.
+    stations done and their total. A mistake in the input raises InputError, and a full disk or a failed cluster
+    OSError.
     """
     if workers is not None and (scheduler is not None or workers < 1):
         raise InputError("Give either a number of workers, of 1 or more, or a scheduler's address.")

@@ -91,7 +91,7 @@ class NormalCompaction:
             [1 - clay, clay],
             fluid=water,
             porosity=porosity_trend(depth_m),
-            pressure_pa=effective_pressure(solid_thickness_m(depth_m), grain_kg_m3, water.density_kg_m3),
+            effective_pressure_pa=effective_pressure(solid_thickness_m(depth_m), grain_kg_m3, water.density_kg_m3),
             coordination_number=coordination_trend(depth_m),
         )
 

@@ -26,13 +26,13 @@ def _temperature(temperature_c: Values) -> Array:
     return within("temperature_c", temperature_c, -5, 350, _FITTED)
 
 
-def _megapascals(pressure_pa: Values) -> Array:
-    return within("pressure_pa", pressure_pa, 1e4, 1e8, " Pa" + _FITTED) / 1e6
+def _megapascals(pore_pressure_pa: Values) -> Array:
+    return within("pore_pressure_pa", pore_pressure_pa, 1e4, 1e8, " Pa" + _FITTED) / 1e6
 
 
-def brine(temperature_c: Values, pressure_pa: Values, salinity_ppm: Values = 35000) -> Material:
+def brine(temperature_c: Values, pore_pressure_pa: Values, salinity_ppm: Values = 35000) -> Material:
     """Sodium chloride brine at a pore pressure (eqs 27 to 29)."""
-    t, p = np.broadcast_arrays(_temperature(temperature_c), _megapascals(pressure_pa))
+    t, p = np.broadcast_arrays(_temperature(temperature_c), _megapascals(pore_pressure_pa))
     s = within("salinity_ppm", salinity_ppm, 0, 320000, _FITTED) / 1e6
     water_g_cm3 = 1 + 1e-6 * (
         -80 * t - 3.3 * t**2 + 0.00175 * t**3 + 489 * p - 2 * t * p + 0.016 * t**2 * p
@@ -49,9 +49,9 @@ def brine(temperature_c: Values, pressure_pa: Values, salinity_ppm: Values = 350
     return Material(density * speed**2, 0, density)
 
 
-def gas(temperature_c: Values, pressure_pa: Values, gravity: Values = 0.56) -> Material:
+def gas(temperature_c: Values, pore_pressure_pa: Values, gravity: Values = 0.56) -> Material:
     """Natural gas at a pore pressure (eqs 9 to 11). `gravity` is its density over that of air: methane's by default."""
-    kelvin, p = _temperature(temperature_c) + 273.15, _megapascals(pressure_pa)
+    kelvin, p = _temperature(temperature_c) + 273.15, _megapascals(pore_pressure_pa)
     g = within("gravity", gravity, 0.55, 1.8, _FITTED)
     pr, tr = p / (4.892 - 0.4048 * g), kelvin / (94.72 + 170.75 * g)
     refuse(tr < 1.1, g, "gravity", "low enough for the gas to be well above its critical temperature")

@@ -5,11 +5,12 @@
 """
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from obcproc.core.arrays import Array
-from obcproc.rockphysics.checks import Values, fraction, proper_fraction
+from obcproc.rockphysics.checks import Values, choice, fraction, proper_fraction
 from obcproc.rockphysics.materials import HYDRATE, Material
 from obcproc.rockphysics.mixing import hashin_shtrikman, voigt
 from obcproc.rockphysics.sediment import Sediment, load_bearing
@@ -28,14 +29,19 @@ def floating_pores(
     fracture_saturation: Values = 1,
     matrix_saturation: Values = 0,
     hydrate: Material = HYDRATE,
-) -> tuple[Material, Material, Material]:
-    """The lower bound, the mean and the upper bound for matrix, hydrate and the fluid in the fractures.
+    *,
+    bound: Literal["lower", "mean", "upper"] = "mean",
+) -> Material:
+    """The mean of the two bounds for matrix, hydrate and the fluid in the fractures, or either `bound`.
 
     Any fluid in the fractures takes the lower bound's shear modulus to zero.
     """
+    choice("bound", bound, "lower", "mean", "upper")
     parts = [load_bearing(matrix, matrix_saturation, hydrate), hydrate, matrix.fluid]
     lower, upper = hashin_shtrikman(parts, _volumes(fracture_porosity, fracture_saturation))
-    return lower, voigt([lower, upper], [0.5, 0.5]), upper
+    if bound == "mean":
+        return voigt([lower, upper], [0.5, 0.5])
+    return lower if bound == "lower" else upper
 
 
 def connected_fractures(
@@ -46,7 +52,7 @@ def connected_fractures(
     hydrate: Material = HYDRATE,
 ) -> Material:
     """A network of hydrate that encloses the sediment: the upper bound."""
-    return floating_pores(matrix, fracture_porosity, fracture_saturation, matrix_saturation, hydrate)[2]
+    return floating_pores(matrix, fracture_porosity, fracture_saturation, matrix_saturation, hydrate, bound="upper")
 
 
 def disconnected_fractures(

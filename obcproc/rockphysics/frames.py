@@ -13,21 +13,23 @@ def _critical(critical_porosity: Values) -> Array:
     return positive("critical_porosity", proper_fraction("critical_porosity", critical_porosity))
 
 
-def walton(mineral: Material, pressure_pa: Values, critical_porosity: Values, coordination_number: Values) -> Material:
+def walton(
+    mineral: Material, effective_pressure_pa: Values, critical_porosity: Values, coordination_number: Values
+) -> Material:
     """Smooth spheres, which slip at their contacts, under an effective pressure. Hardage et al. (2009), eq. 3.3."""
     solid = 1 - _critical(critical_porosity)
     contacts = positive("coordination_number", coordination_number)
-    load = (contacts * solid) ** 2 * positive("pressure_pa", pressure_pa) / (18 * np.pi**2)
+    load = (contacts * solid) ** 2 * positive("effective_pressure_pa", effective_pressure_pa) / (18 * np.pi**2)
     shear = within("the mineral's shear_pa", mineral.shear_pa, 1e6, why=" (moduli are in Pa, not GPa)")
     bulk = np.cbrt(load * (shear / (1 - mineral.poisson_ratio)) ** 2)
     return Material(bulk, 0.6 * bulk, solid * mineral.density_kg_m3)
 
 
 def hertz_mindlin(
-    mineral: Material, pressure_pa: Values, critical_porosity: Values, coordination_number: Values
+    mineral: Material, effective_pressure_pa: Values, critical_porosity: Values, coordination_number: Values
 ) -> Material:
     """Spheres that do not slip: Walton's bulk modulus, and about 2.4 times his shear. Hardage et al., eq. 3.2."""
-    smooth = walton(mineral, pressure_pa, critical_porosity, coordination_number)
+    smooth = walton(mineral, effective_pressure_pa, critical_porosity, coordination_number)
     poisson = mineral.poisson_ratio
     return Material(smooth.bulk_pa, smooth.shear_pa * (5 - 4 * poisson) / (2 - poisson), smooth.density_kg_m3)
 

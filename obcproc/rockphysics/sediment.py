@@ -26,17 +26,17 @@ class Sediment:
     fluid: Material
     porosity: Values
     """It counts the space that hydrate fills."""
-    pressure_pa: Values
-    """Effective pressure, which depends on burial and not on the depth of water."""
+    effective_pressure_pa: Values
+    """It depends on burial and not on the depth of water."""
     critical_porosity: Values = 0.4
     coordination_number: Values = 8
-    pack: GrainPack = "walton"
+    grain_pack: GrainPack = "walton"
     frame: Literal["soft", "stiff"] = "soft"
 
     def __post_init__(self) -> None:
         shares(self.fractions, len(self.minerals))
         proper_fraction("porosity", self.porosity)
-        choice("pack", self.pack, "walton", "hertz_mindlin")
+        choice("grain_pack", self.grain_pack, "walton", "hertz_mindlin")
         choice("frame", self.frame, "soft", "stiff")
 
     @property
@@ -51,9 +51,9 @@ class Sediment:
 
 
 def _assemble(sediment: Sediment, solid: Material, porosity: Array, fluid: Material) -> Material:
-    make_pack = walton if sediment.pack == "walton" else hertz_mindlin
+    make_pack = walton if sediment.grain_pack == "walton" else hertz_mindlin
     make_frame = soft_sand if sediment.frame == "soft" else stiff_sand
-    pack = make_pack(solid, sediment.pressure_pa, sediment.critical_porosity, sediment.coordination_number)
+    pack = make_pack(solid, sediment.effective_pressure_pa, sediment.critical_porosity, sediment.coordination_number)
     return gassmann(make_frame(solid, pack, porosity, sediment.critical_porosity), solid, fluid, porosity)
 
 

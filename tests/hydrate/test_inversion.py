@@ -142,7 +142,7 @@ PHASES = (MUD.grains, MUD.fluid, MUD.porosity, 0.4)
         ("load_bearing_layers", "vertical", rp.load_bearing_layers(MUD, 0.4).fast_vp_m_s),
         ("connected_fractures", "horizontal", rp.connected_fractures(BETWEEN, OPENING).vp_m_s),
         ("disconnected_fractures", "horizontal", rp.disconnected_fractures(BETWEEN, OPENING).vp_m_s),
-        ("floating_pores", "horizontal", rp.floating_pores(BETWEEN, OPENING)[1].vp_m_s),
+        ("floating_pores", "horizontal", rp.floating_pores(BETWEEN, OPENING).vp_m_s),
         ("time_average", "horizontal", rp.time_average(*PHASES)),
         ("wood", "horizontal", rp.wood(*PHASES)),
         ("weighted_equation", "horizontal", rp.weighted_equation(*PHASES)),
@@ -185,7 +185,7 @@ def test_a_density_log_gives_porosity_at_each_trial_saturation_and_the_load():
     porosity = rp.porosity_from_density(1600, MUD.grains.density_kg_m3, MUD.fluid.density_kg_m3, 0.7)
     load_pa = 9.81 * (1600 - MUD.fluid.density_kg_m3) * 200
     assert profile.spreads["effective_pressure_mpa"].centre[-1] == approx(load_pa / 1e6, rel=0.003)
-    vp = rp.load_bearing(replace(MUD, porosity=porosity, pressure_pa=load_pa), 0.7).vp_m_s
+    vp = rp.load_bearing(replace(MUD, porosity=porosity, effective_pressure_pa=load_pa), 0.7).vp_m_s
     assert invert(profile, {"vp": np.where(depth_m == 200, vp, np.nan)}).joint.mean[-1] == approx(0.7, abs=0.004)
 
 
@@ -209,7 +209,7 @@ def test_calibration_finds_the_stiffness_and_the_cementation_exponent():
 @pytest.mark.parametrize("model", [rp.connected_fractures, rp.disconnected_fractures])
 def test_the_fracture_fit_finds_both_saturations_and_the_style(model):
     depth_m, opening = np.linspace(40, 60, 30), np.linspace(0.02, 0.25, 30)
-    matrix = replace(rp.NormalCompaction(**SITE).sediment(depth_m), porosity=0.55, pack="hertz_mindlin")
+    matrix = replace(rp.NormalCompaction(**SITE).sediment(depth_m), porosity=0.55, grain_pack="hertz_mindlin")
     rock = model(matrix, opening, 0.7, 0.1)
     profile = profile_at(Site(**SITE, grain_pack="hertz_mindlin"), depth_m)
     fits = fit_fractures(profile, np.arange(30), rock.vp_m_s, rock.vs_m_s, rock.density_kg_m3, 0.55)

@@ -81,7 +81,8 @@ def test_what_a_well_calibrates_carries_to_a_profile(tmp_path):
     porosity = np.minimum(1.2 * mud.porosity, 0.95)
     load_pa = 9.81 * (mud.grains.density_kg_m3 - mud.fluid.density_kg_m3) * np.cumsum(2 * (1 - porosity))
     rock = rp.load_bearing(
-        replace(mud, porosity=porosity, pressure_pa=load_pa, coordination_number=3 * mud.coordination_number), TRUTH
+        replace(mud, porosity=porosity, effective_pressure_pa=load_pa, coordination_number=3 * mud.coordination_number),
+        TRUTH,
     )
     write_log(tmp_path / "hole.csv", vp_m_s=rock.vp_m_s, density_kg_m3=rock.density_kg_m3)
     site = {
@@ -138,7 +139,7 @@ def test_a_trend_is_not_inverted_however_it_is_spelt(tmp_path):
 
 
 def test_fractures_and_vs(tmp_path):
-    matrix = replace(CHAIN.sediment(DEPTH_M), porosity=0.45, pressure_pa=1.2e6)
+    matrix = replace(CHAIN.sediment(DEPTH_M), porosity=0.45, effective_pressure_pa=1.2e6)
     rock = rp.connected_fractures(matrix, DEPTH_M / 1500, 0.6, 0.2)
     write_log(tmp_path / "hole.csv", vp_m_s=rock.vp_m_s, vs_m_s=rock.vs_m_s, density_kg_m3=rock.density_kg_m3)
     site = {"clay_fraction": 0.5, "model": "B", "priors": {"effective_pressure_mpa": 1.2}}

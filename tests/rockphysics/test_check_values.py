@@ -24,7 +24,7 @@ def speeds(material):
 EMPTY = rp.Material(0, 0, 0)
 # Hardage et al., table 3.1.
 BRINE, HYDRATE, CLAY = gpa(2.29, 0, 1005), gpa(7.14, 2.4, 910), gpa(25, 9, 2550)
-SAND = rp.Sediment([rp.QUARTZ], [1], fluid=BRINE, porosity=0.37, pressure_pa=1e4, critical_porosity=0.37)
+SAND = rp.Sediment([rp.QUARTZ], [1], fluid=BRINE, porosity=0.37, effective_pressure_pa=1e4, critical_porosity=0.37)
 # Al-Bulushi, table 1.
 KG_HYDRATE = gpa(7.7, 3.2, 910)
 KG_MUD = rp.Sediment(
@@ -32,9 +32,9 @@ KG_MUD = rp.Sediment(
     [0.2, 0.8],
     fluid=gpa(2.37, 0, 1033),
     porosity=0.65,
-    pressure_pa=1.2e6,
+    effective_pressure_pa=1.2e6,
     critical_porosity=0.65,
-    pack="hertz_mindlin",
+    grain_pack="hertz_mindlin",
 )
 GREEN_CANYON = rp.NormalCompaction(water_depth_m=577, seafloor_temperature_c=7, gradient_c_per_km=25)
 
@@ -67,7 +67,9 @@ def test_default_chain(depth, saturation, clay, porosity, density, vp, vs, resis
 def test_steps_of_the_default_chain():
     mud = GREEN_CANYON.sediment(150.8)
     assert rp.pore_pressure(150.8, 577) == approx(7.455e6, abs=500)
-    assert [mud.fluid.density_kg_m3, mud.fluid.bulk_pa, mud.pressure_pa] == approx([1033.2, 2.3717e9, 1.0975e6], 5e-5)
+    assert [mud.fluid.density_kg_m3, mud.fluid.bulk_pa, mud.effective_pressure_pa] == approx(
+        [1033.2, 2.3717e9, 1.0975e6], 5e-5
+    )
     assert rp.brine_resistivity(GREEN_CANYON.temperature_c(150.8), 45000) == approx(0.2020, abs=5e-5)
     assert rp.compaction.solid_thickness_m(150.8) == approx(72.16, abs=0.005)
     assert rp.coordination_from_porosity(0.4) == approx(8.64)
@@ -109,7 +111,7 @@ def test_hydrate_needed_for_2000_m_s():
         [0.5, 0.5],
         fluid=BRINE,
         porosity=0.435,
-        pressure_pa=5e5,
+        effective_pressure_pa=5e5,
         critical_porosity=0.52,
         coordination_number=6,
     )
@@ -122,7 +124,7 @@ def test_hydrate_needed_for_2000_m_s():
 
 
 def test_reflections_from_hydrate_over_gas():
-    sand = replace(SAND, pressure_pa=1e6)
+    sand = replace(SAND, effective_pressure_pa=1e6)
     upper, lower = rp.load_bearing(sand, [0, 0.4, 0.99], HYDRATE), rp.free_gas(sand, 0.8, gpa(0.017, 0, 86))
     pp, ps = rp.zoeppritz(upper, lower, [[0], [30]])
     assert pp == approx(np.array([[-0.418, -0.483, -0.701], [-0.465, -0.517, -0.423]]), abs=6e-4)
@@ -194,7 +196,9 @@ def test_fractures(filled, connected, disconnected):
 
 
 def test_floating_pores():
-    lower, middle, upper = rp.floating_pores(replace(KG_MUD, porosity=0.33), 0.22, 0.5, 0, KG_HYDRATE)
+    given = (replace(KG_MUD, porosity=0.33), 0.22, 0.5, 0, KG_HYDRATE)
+    lower, upper = (rp.floating_pores(*given, bound=bound) for bound in ("lower", "upper"))
+    middle = rp.floating_pores(*given)
     assert [lower.vp_m_s, upper.vp_m_s] == approx([1731.2, 1965.6], abs=0.06)
     assert lower.vs_m_s == 0
     assert middle.vp_m_s == approx(np.sqrt((1731.2**2 + 1965.6**2) / 2), abs=0.06)

@@ -21,10 +21,10 @@ def sediments(draw):
         [1 - clay, clay],
         fluid=WATER,
         porosity=draw(st.floats(0.05, 0.9)),
-        pressure_pa=draw(st.floats(1e3, 1e7)),
+        effective_pressure_pa=draw(st.floats(1e3, 1e7)),
         critical_porosity=draw(st.floats(0.35, 0.65)),
         coordination_number=draw(st.floats(1, 10)),
-        pack=draw(st.sampled_from(["walton", "hertz_mindlin"])),
+        grain_pack=draw(st.sampled_from(["walton", "hertz_mindlin"])),
     )
 
 
@@ -44,7 +44,7 @@ def test_no_hydrate_leaves_the_sediment(sediment):
     rocks += [
         rp.connected_fractures(sediment, 0),
         rp.disconnected_fractures(sediment, 0),
-        *rp.floating_pores(sediment, 0),
+        *(rp.floating_pores(sediment, 0, bound=bound) for bound in ("lower", "mean", "upper")),
     ]
     rocks += [rp.free_gas(sediment, 0, rp.gas(10, 1e7))]
     rocks += [rp.with_organic_matter(sediment, KEROGEN, 0, place).saturated for place in ("grains", "pores")]
@@ -144,14 +144,16 @@ def test_resistivity_bounds_enclose_archie_and_lie_inside_the_layers(porosity, s
 
 
 def test_organic_matter_slows_shale_more_as_a_mineral_than_as_a_fluid():
-    shale = rp.Sediment([rp.CLAY], [1], fluid=WATER, porosity=0.1, pressure_pa=6e7, pack="hertz_mindlin", frame="stiff")
+    shale = rp.Sediment(
+        [rp.CLAY], [1], fluid=WATER, porosity=0.1, effective_pressure_pa=6e7, grain_pack="hertz_mindlin", frame="stiff"
+    )
     grains, pores = (rp.with_organic_matter(shale, KEROGEN, 0.04, place).saturated for place in ("grains", "pores"))
     assert grains.vs_m_s < pores.vs_m_s < shale.saturated.vs_m_s
     assert grains.density_kg_m3 - shale.saturated.density_kg_m3 == approx(0.04 * (1300 - 2580))
     assert pores.density_kg_m3 - shale.saturated.density_kg_m3 == approx(0.04 * (1300 - WATER.density_kg_m3))
 
 
-MUD = rp.Sediment([rp.CLAY], [1], fluid=WATER, porosity=0.5, pressure_pa=1e6)
+MUD = rp.Sediment([rp.CLAY], [1], fluid=WATER, porosity=0.5, effective_pressure_pa=1e6)
 
 
 def test_nulls_stay_null():
@@ -166,11 +168,12 @@ def test_nulls_stay_null():
         (lambda: rp.load_bearing(MUD, [0.1, 40]), "saturation must be between 0 and 1 .*percentage.* 40"),
         (lambda: replace(MUD, porosity=1), "porosity must be below 1"),
         (lambda: replace(MUD, frame="stiff").saturated, "at most critical_porosity"),
-        (lambda: replace(MUD, pack="rough"), "'walton' or 'hertz_mindlin'"),
+        (lambda: replace(MUD, grain_pack="rough"), "'walton' or 'hertz_mindlin'"),
         (lambda: rp.hill([rp.QUARTZ, rp.CLAY], [0.5, 0.6]), "sum of the fractions"),
         (lambda: rp.hill([rp.QUARTZ, rp.CLAY], [1]), "one entry for each"),
         (lambda: rp.walton(rp.Material(37, 44, 2650), 1e6, 0.4, 8), "not GPa"),
-        (lambda: rp.brine(10, 10), "pressure_pa"),
+        (lambda: rp.brine(10, pore_pressure_pa=10), "pore_pressure_pa"),
+        (lambda: rp.floating_pores(MUD, 0.1, bound="middle"), "bound"),
         (lambda: rp.gas(10, 1e7, 1.5), "critical temperature"),
         (lambda: rp.load_bearing_layers(MUD, 1), "at most layer_saturation"),
         (lambda: rp.kuster_toksoz(rp.CALCITE, WATER, 0.1, "penny"), "aspect_ratio must be given"),

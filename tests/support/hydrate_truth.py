@@ -29,7 +29,7 @@ def drawn_from_the_priors(chain, depth_m, saturation, rng):
         [1 - clay, clay],
         fluid=rp.Material(nominal.fluid.bulk_pa * normal(1, 0.01), 0, nominal.fluid.density_kg_m3 * normal(1, 0.005)),
         porosity=porosity,
-        pressure_pa=nominal.pressure_pa * normal(1, 0.1),
+        effective_pressure_pa=nominal.effective_pressure_pa * normal(1, 0.1),
         critical_porosity=uniform(0.35, 0.45),
         coordination_number=nominal.coordination_number * normal(1, 0.1),
     )
