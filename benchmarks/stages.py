@@ -11,7 +11,8 @@ from benchmarks import lines
 from benchmarks.floor import best_seconds
 from obcproc.io.layer_table import read_layers
 from obcproc.io.survey import read_gather
-from obcproc.pipeline.settings.input import InputSettings, index_profiles
+from obcproc.pipeline.indexing import index_profiles
+from obcproc.pipeline.settings.input import InputSettings
 from obcproc.wavefield.crosstalk import remove_shear_leak
 from obcproc.wavefield.quiet_band import keep_quiet_band
 

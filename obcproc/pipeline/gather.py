@@ -20,10 +20,10 @@ from obcproc.io.survey import Station, Survey, read_gather
 from obcproc.io.tables import write_table
 from obcproc.pipeline import execution
 from obcproc.pipeline.chain import process_station
+from obcproc.pipeline.indexing import index_profiles
 from obcproc.pipeline.measure import StationJob, imaging_reach_m, measure_stations
 from obcproc.pipeline.overrules import check_overrules
 from obcproc.pipeline.plan import LinePlan, StationPlan, plan_line
-from obcproc.pipeline.settings.input import index_profiles
 from obcproc.pipeline.settings.layers import load_layers
 from obcproc.pipeline.settings.load import load_settings
 from obcproc.pipeline.settings.pipeline import PipelineSettings

@@ -8,7 +8,7 @@ from typing import overload
 from obcproc.core.errors import InputError
 from obcproc.core.gather import Gather
 from obcproc.io.survey import Station, read_gather
-from obcproc.pipeline.settings.input import index_profiles
+from obcproc.pipeline.indexing import index_profiles
 from obcproc.pipeline.settings.load import load_settings
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 

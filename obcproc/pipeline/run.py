@@ -15,10 +15,10 @@ from obcproc.pipeline import execution, export, hydrate, hydrate_section, report
 from obcproc.pipeline.execution import Executor, Progress
 from obcproc.pipeline.given_layers import GivenLayers
 from obcproc.pipeline.image import StationImage, image_line
+from obcproc.pipeline.indexing import index_profiles
 from obcproc.pipeline.overrules import check_overrules
 from obcproc.pipeline.plan import plan_line
 from obcproc.pipeline.remarks import line_notes, line_warnings, station_count
-from obcproc.pipeline.settings.input import index_profiles
 from obcproc.pipeline.settings.load import dump_settings, load_settings
 from obcproc.pipeline.settings.paths import RelativePaths
 from obcproc.pipeline.settings.pipeline import PipelineSettings

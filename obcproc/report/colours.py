@@ -8,6 +8,8 @@ from obcproc.core.arrays import Array
 
 # Okabe and Ito's, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, AMBER, PINK = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7"
+# For thin lines and words over traces, where the paler green is lost.
+DARK_GREEN, GREY = "#007a4d", "#595959"
 STATUS = {"repaired": AMBER, "dropped": "#b2182b"}
 LOGS = {"vp": BLUE, "vs": PINK, "resistivity": ORANGE}
 FLAGS = {
@@ -30,6 +32,12 @@ _TO_RGB = np.array(
         [-0.00419609, -0.70341861, 1.70761470],
     ]
 )
+
+
+def clip_level(samples: Array, quantile: float = 0.98) -> float:
+    """The amplitude at which colours saturate."""
+    size = np.abs(samples[np.isfinite(samples)])
+    return float(np.quantile(size[size > 0], quantile)) if size.any() else 1.0
 
 
 @cache

@@ -8,6 +8,7 @@ import numpy as np
 from obcproc.core.arrays import Array
 from obcproc.core.columns import VelocityColumn
 from obcproc.core.section import Section
+from obcproc.report.colours import clip_level
 from obcproc.report.thumbnail import Reduced
 from obcproc.velocity.profile import Profile, Source
 
@@ -153,12 +154,10 @@ def cell_edges(place: Array) -> tuple[Array, Array]:
     return place - half[:-1], place + half[1:]
 
 
-def clip_level(section: Section, end: float) -> float:
+def image_clip_level(section: Section, end: float) -> float:
     """The amplitude at which colours saturate, judged from the seafloor down to `end`."""
     live = np.flatnonzero(section.fold > 0)
-    size = np.abs(section.samples[live[:: len(live) // 200 + 1]][:, section.axis <= end])
-    size = size[np.isfinite(size) & (size > 0)]
-    return float(np.quantile(size, 0.985)) if size.size else 1.0
+    return clip_level(section.samples[live[:: len(live) // 200 + 1]][:, section.axis <= end], 0.985)
 
 
 def _horizons(profile: Profile) -> Array:

@@ -11,16 +11,8 @@ from obcproc.core.arrays import Array
 from obcproc.core.layers import Layers
 from obcproc.imaging.moveout import move_out
 from obcproc.imaging.rays import depth_at_time
-from obcproc.report.gather_panels import (
-    GREEN,
-    MODE_NAMES,
-    NO_PS,
-    clip_level,
-    draw_absence,
-    draw_profile,
-    draw_traces,
-    modes_of,
-)
+from obcproc.report.colours import DARK_GREEN, clip_level
+from obcproc.report.gather_panels import MODE_NAMES, NO_PS, draw_absence, draw_profile, draw_traces, modes_of
 from obcproc.velocity.flattening import event_times_s, flatten
 from obcproc.wavefield.deconvolution import Mode, Reflectivity
 
@@ -114,13 +106,13 @@ def _draw_after_moveout(
     for rank, level_m in enumerate(_DEPTH_POINTS_M[mode]):
         for sign in (-1, 1):
             curve_m = np.array([_offset_at(sign * level_m, own, offset_m) for own in point_m.T])
-            axes.plot(curve_m, time_s, color=GREEN, linewidth=1.1)
+            axes.plot(curve_m, time_s, color=DARK_GREEN, linewidth=1.1)
             # The curves crowd together at depth, so each is named near its top, on alternate sides.
             named = np.flatnonzero(np.isfinite(curve_m) & (np.abs(curve_m) < 0.85 * np.abs(offset_m).max()))
             if len(named) and sign == (-1) ** rank:
                 at = named[len(named) // 12]
                 axes.text(
-                    curve_m[at], time_s[at], f"{level_m} m", color=GREEN, ha="center", va="center", weight="bold",
+                    curve_m[at], time_s[at], f"{level_m} m", color=DARK_GREEN, ha="center", va="center", weight="bold",
                     fontsize=9, clip_on=True, path_effects=[withStroke(linewidth=3, foreground="w")],
                 )  # fmt: skip
 

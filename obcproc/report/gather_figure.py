@@ -12,15 +12,16 @@ from obcproc.core.arrays import Array
 from obcproc.core.gather import COMPONENTS, Component, Gather
 from obcproc.core.layers import Layers
 from obcproc.core.water import WaterPaths
+from obcproc.report.colours import BLUE, DARK_GREEN, GREY, ORANGE, clip_level
 from obcproc.report.gather_events import draw_events, draw_reflectivity, layers_in_record
-from obcproc.report.gather_panels import BLUE, GREEN, GREY, NO_PS, ORANGE, clip_level, draw_absence, draw_traces
+from obcproc.report.gather_panels import NO_PS, draw_absence, draw_traces
 from obcproc.velocity.flattening import for_picking, low_cut_hz
 from obcproc.wavefield.calibration import Calibration
 from obcproc.wavefield.deconvolution import Reflectivity
 from obcproc.wavefield.separation import Wavefields
 
 _SENSORS = {"p": "hydrophone", "z": "vertical geophone", "x": "horizontal geophone", "y": "horizontal geophone"}
-_COLOURS = {"p": "k", "z": BLUE, "x": ORANGE, "y": GREEN}
+_COLOURS = {"p": "k", "z": BLUE, "x": ORANGE, "y": DARK_GREEN}
 _WIDTH_INCHES, _ROW_INCHES, _STRIP_INCHES = 20.0, 4.6, 0.62
 
 
@@ -112,7 +113,7 @@ def _draw_recorded(figure: SubFigure, view: StationView) -> None:
             side = np.argsort(view.offset_m)[len(view.offset_m) // 2 :]
             for label, delay_s, colour in (
                 ("Direct", 0, "k"),
-                ("First multiple", done.paths.multiple_delay_s(), GREEN),
+                ("First multiple", done.paths.multiple_delay_s(), DARK_GREEN),
             ):
                 axes.plot(view.offset_m[side], (done.paths.time_s + delay_s)[side], "--", color=colour, label=label)
             axes.legend(loc="lower left", fontsize=9, title="Fitted arrivals", title_fontsize=9)

@@ -9,22 +9,16 @@ from matplotlib.ticker import MaxNLocator
 
 from obcproc.core.arrays import Array
 from obcproc.core.layers import Layers
+from obcproc.report.colours import BLUE, GREY, ORANGE
 from obcproc.wavefield.deconvolution import Mode, Reflectivity
 
 MODE_NAMES: dict[Mode, str] = {"pp": "P-P", "ps": "P-SV"}
-BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#007a4d", "0.35"
 NO_PS = "No P-SV: the station has no working horizontal geophone."
 _COLUMNS = 900
 
 
 def modes_of(reflectivity: Reflectivity) -> tuple[Mode, ...]:
     return ("pp",) if reflectivity.ps is None else ("pp", "ps")
-
-
-def clip_level(samples: Array, quantile: float = 0.98) -> float:
-    """The amplitude at which colours saturate."""
-    size = np.abs(samples[np.isfinite(samples)])
-    return float(np.quantile(size[size > 0], quantile)) if size.any() else 1.0
 
 
 def draw_traces(axes: Axes, offset_m: Array, time: Array, samples: Array, limit: float) -> AxesImage:

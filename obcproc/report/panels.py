@@ -7,7 +7,7 @@ import numpy as np
 from obcproc.core.arrays import Array
 from obcproc.imaging.rays import depth_at_time
 from obcproc.report.colours import BLUE, GREEN, ORANGE
-from obcproc.report.content import ProfileView, clip_level
+from obcproc.report.content import ProfileView, image_clip_level
 from obcproc.wavefield.deconvolution import Mode
 
 MODES: dict[Mode, str] = {"pp": "P-P", "ps": "P-SV"}
@@ -55,7 +55,7 @@ def end_time_s(profile: ProfileView, mode: Mode) -> float:
 
 
 def image_scale(profile: ProfileView, mode: Mode) -> Scale:
-    limit = clip_level(profile.images[mode].section, end_time_s(profile, mode))
+    limit = image_clip_level(profile.images[mode].section, end_time_s(profile, mode))
     unit = ("Reflection coefficient" if mode == "pp" else "Conversion strength") + " per ms" * profile.derivative
     return Scale(mode, MODES[mode], unit, "signed", -limit, limit)
 

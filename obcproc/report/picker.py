@@ -12,17 +12,8 @@ from matplotlib.widgets import Button, CheckButtons, Slider
 
 from obcproc.core.errors import InputError, ResourceError
 from obcproc.core.layers import Layers
-from obcproc.report.gather_panels import (
-    GREY,
-    MODE_NAMES,
-    NO_PS,
-    ORANGE,
-    clip_level,
-    draw_absence,
-    draw_profile,
-    draw_traces,
-    modes_of,
-)
+from obcproc.report.colours import GREY, ORANGE, clip_level
+from obcproc.report.gather_panels import MODE_NAMES, NO_PS, draw_absence, draw_profile, draw_traces, modes_of
 from obcproc.velocity import editing
 from obcproc.velocity.flattening import event_times_s, flatten, for_picking
 from obcproc.wavefield.deconvolution import Mode, Reflectivity

@@ -3,8 +3,9 @@ import pytest
 from support.segy_files import assert_reads_as, line, write
 
 from obcproc.core.errors import InputError
+from obcproc.pipeline.indexing import index_profiles
 from obcproc.pipeline.settings.base import Settings
-from obcproc.pipeline.settings.input import InputSettings, index_profiles
+from obcproc.pipeline.settings.input import InputSettings
 from obcproc.pipeline.settings.load import load_settings
 from obcproc.pipeline.starter import write_starter
 

@@ -2,7 +2,8 @@
 
 All reading goes through this package, not segyio. segyio 1.9 refuses a file that is cut short or whose binary header
 has the wrong sample count, gives 4 ms where the intervals are missing or disagree, misreads IBM floats that are not
-normalised, and must be told the byte order. It writes our files, and the tests check this reader against it.
+normalised, and must be told the byte order. It writes only the gathers of `synth`, and the tests check this reader
+against it.
 """
 
 from collections.abc import Iterator

@@ -11,6 +11,7 @@ from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
 from obcproc.core.gather import Component, Gather
 from obcproc.io.atomic import replacing
+from obcproc.io.segy.text_header import text_header
 
 # In the standard's order. Its codes 13 and 14 are crossline and inline.
 _TRACE_CODES: dict[Component, int] = {"p": 11, "z": 12, "y": 13, "x": 14}
@@ -21,7 +22,8 @@ _LAYOUT = (
     "BYTES 9-12, 17-20 SHOT. 13-16 CHANNEL, FOUR A STATION. 21-24 STATION",
     "BYTES 29-30 SENSOR: 11 PRESSURE, 12 VERTICAL, 13 CROSSLINE, 14 INLINE",
     "BYTES 37-40 OFFSET, NEGATIVE BEFORE THE BOAT PASSES THE STATION",
-    "BYTES 41-44 RECEIVER ELEVATION, 49-52 GUN DEPTH, 65-68 WATER DEPTH, 69 SCALAR",
+    "BYTES 41-44 RECEIVER ELEVATION, 49-52 GUN DEPTH, 65-68 WATER DEPTH",
+    "BYTES 69-70 SCALAR OF THOSE THREE",
     "BYTES 73-80 SOURCE X, Y. 81-88 RECEIVER X, Y. 71-72 SCALAR",
 )
 
@@ -60,9 +62,8 @@ def write_gathers(
 
 
 def _write_file_headers(file: segyio.SegyFile, first: Gather, description: Sequence[str]) -> None:
-    lines = dict(enumerate([*description[:30], *_LAYOUT], 1)) | {39: "SEG Y REV1", 40: "END TEXTUAL HEADER"}
-    cards = (f"C{number:2d} {' '.join(lines.get(number, '').split())}"[:80].ljust(80) for number in range(1, 41))
-    file.text[0] = "".join(cards).encode("ascii", "replace")
+    # segyio takes ASCII, and makes the EBCDIC itself.
+    file.text[0] = text_header([*description, *_LAYOUT]).decode("cp037").encode("ascii")
     file.bin.update(
         {
             BinField.Traces: min(len(first.components) * len(first.geometry.source_xy_m), 32767),

@@ -27,7 +27,7 @@ def test_obspy_reads_the_samples_and_headers(tmp_path):
     binary, text = stream.stats.binary_file_header, stream.stats.textual_file_header.decode()
     assert (binary.sample_interval_in_microseconds, binary.number_of_samples_per_data_trace) == (500, 50)
     assert (binary.seg_y_format_revision_number, binary.measurement_system) == (0x0100, 1)
-    assert text.startswith("C 1 Caf? line x")
+    assert text.startswith(f"{'C 1 Cafe':80}C 2 line x")
     assert [text[at] for at in range(0, 3200, 80)] == ["C"] * 40
 
     headers = [trace.stats.segy.trace_header for trace in stream]

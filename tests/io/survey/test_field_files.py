@@ -13,8 +13,9 @@ from obcproc.io.segy.detect import read_layouts
 from obcproc.io.segy.findings import Findings
 from obcproc.io.segy.samples import read_traces
 from obcproc.io.survey import read_gather
+from obcproc.pipeline.indexing import index_profiles
 from obcproc.pipeline.inspection import inspect_files
-from obcproc.pipeline.settings.input import InputSettings, index_profiles
+from obcproc.pipeline.settings.input import InputSettings
 
 # Traces, samples, interval, start and the sum of all samples.
 FILES = {

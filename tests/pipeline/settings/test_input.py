@@ -3,8 +3,9 @@ from support.segy_files import assert_reads_as, line, write
 
 from obcproc.core.errors import InputError
 from obcproc.io.segy.words import STANDARD_WORDS
+from obcproc.pipeline.indexing import index_profiles
 from obcproc.pipeline.settings.base import Settings
-from obcproc.pipeline.settings.input import HeaderWords, InputSettings, index_profiles
+from obcproc.pipeline.settings.input import HeaderWords, InputSettings
 from obcproc.pipeline.settings.load import dump_settings, load_settings
 
 CLEAN = line()
