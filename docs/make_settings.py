@@ -8,6 +8,8 @@ from typing import Any, get_args
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from obcproc.pipeline.settings.hydrate import PriorSettings
+from obcproc.pipeline.settings.input import HeaderWord
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.pipeline.settings.well import WellSettings
 
@@ -24,6 +26,8 @@ For completion and checks in an editor, name [`pipeline.schema.json`](pipeline.s
 The schemas describe the full forms. An editor may mark a short form that obcproc accepts, such as a bare file name in
 place of a list.
 """
+# Forms that many keys take are titled by what they are, not by the first of those keys.
+_FORMS: dict[type[BaseModel], str] = {HeaderWord: "A header word", PriorSettings: "A prior"}
 
 
 def _sections(annotation: Any) -> list[type[BaseModel]]:
@@ -58,10 +62,11 @@ def _tables(model: type[BaseModel], path: str, shown: dict[type[BaseModel], str]
             if section not in shown:
                 shown[section] = f"{path}.{name}".lstrip(".")
                 later.append(section)
-            meaning += f" See [`{shown[section]}`](#{shown[section].replace('.', '')})."
+            title = _FORMS.get(section, f"`{shown[section]}`").lower()
+            meaning += f" See [{title}](#{title.strip('`').replace('.', '').replace(' ', '-')})."
         yield f"| `{name}` | {_default(field)} | {meaning.strip().replace('|', '/')} |"
     for section in later:
-        yield f"\n### `{shown[section]}`\n"
+        yield f"\n### {_FORMS.get(section, f'`{shown[section]}`')}\n"
         if section.__doc__:
             yield " ".join(section.__doc__.split()) + "\n"
         yield from _tables(section, shown[section], shown)
