@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from obcproc.core.errors import InputError
+from obcproc.core.errors import InputError, ResourceError
 
 app = typer.Typer(
     help="P-P and P-SV images, velocities and gas hydrate from four-component ocean-bottom recordings.",
@@ -22,6 +22,23 @@ app = typer.Typer(
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="SEG-Y or Seismic Unix files.")]
 Pipeline = Annotated[Path, typer.Argument(metavar="PIPELINE.yaml")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"obcproc {version('obcproc')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 @app.command()
@@ -105,9 +122,9 @@ def main() -> None:
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
     try:
         app(prog_name="obcproc")
-    except InputError as error:
+    except (InputError, ResourceError) as error:
         print(error, file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)
 
 
 def _synthesize(model: Path, folder: Path) -> Path:

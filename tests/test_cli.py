@@ -1,11 +1,18 @@
+import errno
 import json
 import subprocess
 import sys
+from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 from support.lines import tiny_line
 
 import obcproc
+from obcproc import cli
+from obcproc.pipeline.settings.load import load_settings
+from obcproc.pipeline.settings.synth import SynthSettings
+from obcproc.pipeline.settings.well import WellSettings
 
 
 def command(*words, folder):
@@ -45,9 +52,47 @@ def test_a_mistake_gets_one_message_and_status_2_before_any_work(text, words, tm
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize("words", [["init", "line.sgy"], ["run", "pipeline.yaml"]], ids=lambda words: words[0])
+def test_a_full_disk_gets_one_message_and_status_1(words, tmp_path, monkeypatch, capsys):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    path, open_file = tiny_line().write(tmp_path), Path.open
+    if "init" in words:
+        path.unlink()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["obcproc", *words])
+    monkeypatch.setattr(
+        Path,
+        "open",
+        lambda path, mode="r", *rest, **keys: (full if "x" in mode else open_file)(path, mode, *rest, **keys),
+    )
+    with pytest.raises(SystemExit, match=r"^1$"):
+        cli.main()
+    (said,) = capsys.readouterr().err.splitlines()
+    assert "the disk is full" in said
+
+
 def test_recordings_given_in_place_of_a_pipeline_lead_to_init():
     with pytest.raises(obcproc.InputError, match="obcproc init"):
         obcproc.run("line.SGY")
+
+
+def test_the_version_is_printed(tmp_path):
+    done = command("--version", folder=tmp_path)
+    assert (done.returncode, done.stdout) == (0, f"obcproc {version('obcproc')}\n")
+
+
+@pytest.mark.parametrize(
+    ("example", "model"), [("pipelines/well.yaml", WellSettings), ("synthetic/demo.yaml", SynthSettings)]
+)
+def test_wells_and_models_take_format_1_and_no_other(example, model, tmp_path):
+    text, path = (Path(__file__).parents[1] / example).read_text(encoding="utf-8"), tmp_path / "file.yaml"
+    path.write_text(f"format: 1\n{text}", encoding="utf-8")
+    assert load_settings(path, model).format == 1
+    path.write_text(f"format: 2\n{text}", encoding="utf-8")
+    with pytest.raises(obcproc.InputError, match="line 1: format"):
+        load_settings(path, model)
 
 
 def test_help_loads_no_heavy_library():

@@ -8,20 +8,16 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.columns import VelocityColumn
-from obcproc.core.section import Section
 from obcproc.hydrate.in_place import hydrate_in_place, strip_lengths_m
-from obcproc.hydrate.layers import DEEPEST_M, LayerEstimates, invert_layers
+from obcproc.hydrate.layers import LayerEstimates, invert_layers
 from obcproc.hydrate.priors import Site, make_draws
-from obcproc.hydrate.stability import SALTIEST_PPM, methane_base_m, reversal_base_m, table_base_m
+from obcproc.hydrate.stability import SALTIEST_PPM, methane_base_m, reversal_bases_m, table_base_m
 from obcproc.io.coordinates import Frame
-from obcproc.io.segy.write_section import write_section
 from obcproc.io.tables import write_columns
 from obcproc.pipeline.settings.hydrate import HydrateSettings
 
-OUTPUTS = ("hydrate.csv", "hydrate.sgy", "hydrate_stations.csv", "hydrate_profile.csv")
+OUTPUTS = ("hydrate.csv", "hydrate_stations.csv", "hydrate_profile.csv")
 
-_SAMPLE_M = 1.0
-_NOT_ESTIMATED = -1.0
 _BASE_NAMES = {"vp_reversal": "the Vp reversal", "table": "the stability table", "methane": "temperature and pressure"}
 
 
@@ -30,23 +26,27 @@ class HydrateResult:
     summary: list[str]
     """What was found, as sentences."""
     warnings: list[str]
+    layers: LayerEstimates
 
 
 def estimate_hydrate(
-    settings: HydrateSettings, columns: Sequence[VelocityColumn], frame: Frame, folder: Path
+    settings: HydrateSettings,
+    columns: Sequence[VelocityColumn],
+    frame: Frame,
+    folder: Path,
+    vs_is_trend: Sequence[Array] = (),
 ) -> HydrateResult:
-    """Write `OUTPUTS` for at least one station. Stations stay in the order given."""
+    """Write `OUTPUTS` for at least one station. Stations stay in the order given.
+
+    Where `vs_is_trend` marks a layer of a station, only its Vp is inverted.
+    """
     water_m = np.array([column.water_depth_m for column in columns])
     if not len(columns) or not np.isfinite(water_m).all():
         raise ValueError("there must be at least one column, and each needs a water depth")
     site = settings.to_site(float(np.median(water_m)))
-    layers = invert_layers(site, columns, settings.errors, make_draws(settings.draws, settings.seed))
+    layers = invert_layers(site, columns, settings.errors, make_draws(settings.draws, settings.seed), vs_is_trend)
     bases = _stability_bases(settings, site, columns, layers)
-    offered = {
-        name: np.where(base > 0, base, np.nan)
-        for name, base in bases.items()
-        if settings.stability_base in ("auto", name)
-    }
+    offered = {name: base for name, base in bases.items() if settings.stability_base in ("auto", name)}
     has = [np.isfinite(base) for base in offered.values()]
     base_m, base_from = np.select(has, list(offered.values()), np.nan), np.select(has, list(offered), "none")
     in_place = hydrate_in_place(layers, np.concatenate([column.base_std_m for column in columns]), base_m)
@@ -67,19 +67,12 @@ def estimate_hydrate(
     stations |= {**{f"{name}_m3_m2": values for name, values in amounts.items()}, "strip_m": strip_m}
     profile = {"stations": np.isfinite(in_place.mean).sum(), "length_m": strip_m.sum()}
     profile |= {f"{name}_m3_m": total for name, total in totals.items()}
-    section = _section(columns, layers, place["station"], distance_m, water_m)
 
     write_columns(folder / "hydrate.csv", _layer_table(place, columns, layers))
     write_columns(folder / "hydrate_stations.csv", stations)
     write_columns(folder / "hydrate_profile.csv", {name: np.array([value]) for name, value in profile.items()})
-    description = [
-        "Mean gas-hydrate saturation, as a fraction of the pore space",
-        "Datum: the seafloor. One trace for each station; CDP is its number",
-        f"A value of {_NOT_ESTIMATED:g} marks what was not estimated. Model: {settings.model}",
-    ]
-    write_section(folder / "hydrate.sgy", section, frame, description)
     summary = _summary(layers, base_m, base_from, totals, strip_m.sum())
-    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, in_place.below_base))
+    return HydrateResult(summary, _warnings(settings, layers, bases, base_m, base_from, in_place.below_base), layers)
 
 
 def _stability_bases(
@@ -89,7 +82,7 @@ def _stability_bases(
     water_m, table = np.array([column.water_depth_m for column in columns]), np.array(settings.stability_table_m)
     too_slow = np.split(layers.flag == "below_baseline", np.flatnonzero(np.diff(layers.column)) + 1)
     return {
-        "vp_reversal": np.array([reversal_base_m(*pair) for pair in zip(columns, too_slow, strict=True)]),
+        "vp_reversal": reversal_bases_m(columns, too_slow),
         "table": table_base_m(table, water_m) if len(table) else np.full(len(columns), np.nan),
         "methane": methane_base_m(site, water_m),
     }
@@ -108,20 +101,6 @@ def _layer_table(
         "vp_m_s": np.concatenate([column.layers.vp_m_s for column in columns]),
         "baseline_vp_m_s": layers.baseline_vp_m_s,
     }
-
-
-def _section(
-    columns: Sequence[VelocityColumn], layers: LayerEstimates, number: Array, distance_m: Array, water_m: Array
-) -> Section:
-    """Mean saturation in depth, with a trace for each station."""
-    deepest_m = layers.base_m[layers.flag != "not_measured"].max(initial=_SAMPLE_M)
-    depth_m = np.arange(0, min(deepest_m, DEEPEST_M), _SAMPLE_M)
-    samples = np.empty((len(columns), len(depth_m)), np.float32)
-    values = np.split(np.nan_to_num(layers.mean, nan=_NOT_ESTIMATED), np.flatnonzero(np.diff(layers.column)) + 1)
-    for trace, column, each in zip(samples, columns, values, strict=True):
-        trace[:] = np.append(each, _NOT_ESTIMATED)[np.searchsorted(column.layers.base_m, depth_m, side="right")]
-    xy_m, fold = np.array([column.xy_m for column in columns]), (samples >= 0).any(axis=1).astype(int)
-    return Section(samples, 0.0, _SAMPLE_M, xy_m, distance_m, number, water_m, fold, "depth")
 
 
 def _summary(
@@ -149,7 +128,12 @@ def _summary(
 
 
 def _warnings(
-    settings: HydrateSettings, layers: LayerEstimates, bases: Mapping[str, Array], base_m: Array, below_base: Array
+    settings: HydrateSettings,
+    layers: LayerEstimates,
+    bases: Mapping[str, Array],
+    base_m: Array,
+    base_from: Array,
+    below_base: Array,
 ) -> list[str]:
     warnings = []
     if np.isnan(layers.mean).all():
@@ -161,8 +145,20 @@ def _warnings(
         )
     if count := int(np.isnan(base_m).sum()):
         warnings.append(
-            f"At {count:,} of the stations no base of the stability zone was found, so hydrate in place counts every "
-            "layer there. For a gas heavier than methane, give hydrate.stability_table_m."
+            f"At {count:,} of the stations {_BASE_NAMES[settings.stability_base]} gives no base of the stability zone, "
+            "so hydrate in place counts every layer there. hydrate.stability_base: auto always finds one."
+        )
+    if count := int((base_m == 0).sum()):
+        warnings.append(
+            f"At {count:,} of the stations there is no stability zone, so hydrate in place is 0 there. For a gas "
+            "heavier than methane, give its zone in hydrate.stability_table_m."
+        )
+    no_zone = np.where(np.isnan(bases["table"]), bases["methane"], bases["table"]) == 0
+    if count := int((no_zone & (base_from == "vp_reversal")).sum()):
+        warnings.append(
+            f"At {count:,} of the stations hydrate in place is counted down to a Vp reversal, although the site has no "
+            "stability zone there. That needs a heavier gas: if there is none, set hydrate.stability_base to "
+            f"{'table' if settings.stability_table_m else 'methane'}."
         )
     if count := int((below_base > 0.01).sum()):
         warnings.append(

@@ -2,28 +2,39 @@
 
 import platform
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from obcproc.core.errors import InputError
+from obcproc.core.section import Section
 from obcproc.io.atomic import staged_folder
 from obcproc.io.survey import Survey
 from obcproc.io.tables import write_table
-from obcproc.pipeline import execution, export, hydrate, report
+from obcproc.pipeline import execution, export, hydrate, hydrate_section, report
 from obcproc.pipeline.execution import Executor, Progress
 from obcproc.pipeline.given_layers import GivenLayers
 from obcproc.pipeline.image import StationImage, image_line
+from obcproc.pipeline.indexing import index_profiles
 from obcproc.pipeline.overrules import check_overrules
 from obcproc.pipeline.plan import plan_line
 from obcproc.pipeline.remarks import line_notes, line_warnings, station_count
-from obcproc.pipeline.settings.input import index_profiles
 from obcproc.pipeline.settings.load import dump_settings, load_settings
+from obcproc.pipeline.settings.paths import RelativePaths
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.pipeline.station_table import COLUMNS, station_rows
 from obcproc.pipeline.store import open_store
 from obcproc.pipeline.velocities import check_tables, find_velocities
+from obcproc.velocity.profile import Source
 
-_PROFILE_OUTPUTS = (*export.OUTPUTS, "stations.csv", "velocity.csv", *report.PROFILE_OUTPUTS, *hydrate.OUTPUTS)
+_PROFILE_OUTPUTS = (
+    *export.OUTPUTS,
+    "stations.csv",
+    "velocity.csv",
+    *report.PROFILE_OUTPUTS,
+    *hydrate.OUTPUTS,
+    hydrate_section.OUTPUT,
+)
 _LIBRARIES = ("obcproc", "numpy", "scipy", "numba", "distributed")
 _MOST_FILES_LISTED = 200
 
@@ -45,12 +56,13 @@ def run(
 
     The work goes to `workers` local processes, to the Dask cluster whose address is `scheduler`, or else to the
     pipeline's `cluster`. What an earlier run has done is not done again. `progress` is called with a pass's name, the
-    stations done and their total. A mistake in the input raises InputError.
+    stations done and their total. A mistake in the input raises InputError, and a full disk or a failed cluster
+    OSError.
     """
     if workers is not None and (scheduler is not None or workers < 1):
         raise InputError("Give either a number of workers, of 1 or more, or a scheduler's address.")
-    path = Path(path)
-    settings = load_settings(path, PipelineSettings)
+    path, relative = Path(path), RelativePaths()
+    settings = load_settings(path, PipelineSettings, relative)
     tables = [value for _, value in settings.velocity if isinstance(value, Path)]
     check_tables(settings.velocity)
     surveys = index_profiles(settings.input)
@@ -75,7 +87,10 @@ def run(
             ):
                 said += [f"{name}: {sentence}" if name else sentence for sentence in sentences]
         pages.write(staging, notes, warnings, executor)
-        (staging / "run.yaml").write_text(dump_settings(settings, _provenance([*inputs, *tables])), encoding="utf-8")
+        resolved = dump_settings(
+            settings, _provenance([*inputs, *tables]), partial(relative.seen_from, settings.output.folder)
+        )
+        (staging / "run.yaml").write_text(resolved, encoding="utf-8")
     return RunResult(settings.output.folder, (*executor.summary(), *notes), tuple(warnings))
 
 
@@ -89,12 +104,13 @@ def _run_profile(
     warnings = [*survey.warnings, *line_warnings(line), *velocities.warnings]
     doubts: list[str] = []
     if isinstance(settings.velocity.layers, Path):
-        given = GivenLayers(settings.velocity.layers, velocities.columns, survey.frame)
-        columns, doubts = given.with_doubts()
-        velocities, warnings = replace(velocities, columns=columns), warnings + given.warnings()
+        given = GivenLayers(settings.velocity.layers, velocities, survey.frame)
+        velocities, doubts = given.with_doubts()
+        warnings += given.warnings()
 
     layers = [column.layers for column in velocities.columns]
     images: dict[int, StationImage] = {}
+    places: list[Section] = []
     with export.image_files(folder, line, velocities.columns, settings) as files:
         for piece in image_line(line, layers, settings, executor):
             images |= {image.number: image for image in piece.stations}
@@ -102,12 +118,15 @@ def _run_profile(
                 files.append("pp", piece.pp)
             if piece.ps is not None:
                 files.append("ps", piece.ps)
+                places.append(replace(piece.ps, samples=piece.ps.samples[:, :0].copy()))
     rows = station_rows(line, images)
     write_table(folder / "stations.csv", COLUMNS, rows)
     velocities.write(folder, survey.frame)
 
     if settings.hydrate is not None:
-        found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder)
+        vs_is_trend = [profile.source[1] == Source.TREND for profile in velocities.profiles]
+        found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder, vs_is_trend)
+        hydrate_section.write_hydrate_section(folder, found.layers, velocities.columns, places, survey, settings)
         notes, warnings = notes + doubts + found.summary, warnings + found.warnings
     pages.add(name, folder, line, velocities, rows, files.thumbnails)
     return [*notes, station_count(rows)], warnings

@@ -2,15 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import segyio
 from pytest import approx
 from support.hydrate_truth import SITE, column_of
+from support.lines import tiny_line
+from support.runs import read_rows, run_line
 
 from obcproc import rockphysics as rp
 from obcproc.core.layers import Layers
 from obcproc.hydrate.in_place import strip_lengths_m
 from obcproc.io.coordinates import Frame
-from obcproc.io.tables import read_table
+from obcproc.io.tables import read_table, write_table
 from obcproc.pipeline.hydrate import OUTPUTS, estimate_hydrate
 from obcproc.pipeline.settings.hydrate import HydrateSettings
 
@@ -23,7 +24,7 @@ def run(tmp_path):
     def run(columns, units="m", **keys):
         keys = {"seafloor_temperature_c": 4, "gradient_c_per_km": 30, "clay_fraction": 0.5, **keys}
         result = estimate_hydrate(HydrateSettings(**keys), columns, Frame(units), tmp_path)
-        return result, *(read_table(tmp_path / name) for name in OUTPUTS if name.endswith(".csv"))
+        return result, *(read_table(tmp_path / name) for name in OUTPUTS)
 
     return run
 
@@ -32,7 +33,7 @@ def numbers(table, name):
     return table.numbers_or_nan(name)[0]
 
 
-def test_hydrate_over_gas(run, tmp_path):
+def test_hydrate_over_gas(run):
     columns = [column_of(CHAIN, BASE_M, OVER_GAS, station) for station in (1, 2, 3)]
     slow = replace(columns[0].layers, vp_m_s=[1410, *columns[0].layers.vp_m_s[1:]])
     columns = [replace(column, layers=slow, vp_std_m_s=np.array([60, 5, 5, 5, 5])) for column in columns]
@@ -47,9 +48,29 @@ def test_hydrate_over_gas(run, tmp_path):
     truth = 0.3 * 100 * rp.porosity_trend(np.linspace(150, 250, 1001)).mean()
     assert stations.numbers("in_place_m3_m2") == approx(truth, rel=0.015)
     assert profile.numbers("in_place_m3_m") == approx(75 * truth, rel=0.015)
-    with segyio.open(tmp_path / "hydrate.sgy", ignore_geometry=True) as file:
-        assert file.trace.raw[:].shape == (3, 500)
-        assert file.trace[1][[5, 150, 249, 250]] == approx([-1, 0.3, 0.3, -1], abs=0.005)
+
+
+@pytest.mark.parametrize("datum", ["seafloor", "sea_level"])
+def test_the_section_overlays_the_velocities(tmp_path, datum):
+    result = run_line(
+        tiny_line(),
+        tmp_path,
+        hydrate={"seafloor_temperature_c": 4, "gradient_c_per_km": 30, "draws": 32},
+        repairs={"stations": [{"station": 2, "drop": True}]},
+        output={"datum": datum},
+    )
+    section, vp = result.image("hydrate"), result.image("vp")
+    for name in ("time_s", "xy", "water_depth_m"):
+        assert np.array_equal(getattr(section, name), getattr(vp, name))
+    assert section.fold.tolist() == [1, 0, 1, 1, 1]
+    assert set(section.samples[1]) == {-1}
+    depth_m = 1000 * section.time_s - (section.water_depth_m[2] if datum == "sea_level" else 0)
+    assert (section.samples[2, depth_m < -0.01] == -1).all()
+    rows = [row for row in read_rows(result.folder / "hydrate.csv") if row["station"] == "3"]
+    assert sum(bool(row["saturation_mean"]) for row in rows) > 1
+    for row in rows:
+        inside = (depth_m > float(row["top_m"]) + 0.02) & (depth_m < float(row["base_m"]) - 0.02)
+        assert section.samples[2, inside] == approx(float(row["saturation_mean"] or -1), abs=1e-4)
 
 
 def test_a_thick_layer_is_compared_with_the_model_averaged_over_it(run):
@@ -115,10 +136,39 @@ def test_saturation_is_never_clipped_at_the_base(run):
     assert layers.numbers("saturation_mean")[1] == approx(0.3, abs=0.005)
     assert stations.numbers("below_base_m3_m2") == approx(stations.numbers("in_place_m3_m2"))
     assert any("below the stability base" in warning for warning in result.warnings)
-    result, _, stations, _ = run([column], seafloor_temperature_c=20)
-    assert (stations.text("stability_base_from"), stations.numbers("methane_base_m")) == (["none"], 0)
+
+
+@pytest.mark.parametrize(
+    ("keys", "source"),
+    [({}, "methane"), ({"stability_base": "methane"}, "methane"), ({"stability_table_m": [[1200, 0]]}, "table")],
+)
+def test_with_no_stability_zone_there_is_none_in_place(run, keys, source):
+    result, _, stations, _ = run([column_of(CHAIN, [100, 300], [0, 0.3])], seafloor_temperature_c=20, **keys)
+    assert (stations.text("stability_base_from"), stations.numbers("stability_base_m")) == ([source], 0)
+    assert stations.numbers("in_place_m3_m2") == stations.numbers("in_place_high_m3_m2") == 0
+    assert stations.numbers("below_base_m3_m2") > 20
+    assert any("no stability zone, so hydrate in place is 0" in warning for warning in result.warnings)
+
+
+def test_a_base_that_is_missing_or_outside_any_zone_gets_a_warning(run):
+    result, _, stations, _ = run([column_of(CHAIN, [100, 300], [0, 0.3])], stability_base="vp_reversal")
+    assert stations.text("stability_base_from") == ["none"]
     assert stations.numbers("in_place_m3_m2") > 20
-    assert any("no base" in warning for warning in result.warnings)
+    assert any("counts every layer" in warning for warning in result.warnings)
+    result = run([column_of(CHAIN, BASE_M, OVER_GAS)], seafloor_temperature_c=20)[0]
+    assert any("counted down to a Vp reversal" in warning for warning in result.warnings)
+
+
+def test_noise_does_not_choose_between_two_like_reversals_but_a_real_change_does(run):
+    column = column_of(CHAIN, [42, 95, 280, 390], [0] * 4, 1, 8)
+    columns = [
+        replace(column, layers=replace(column.layers, vp_m_s=[1740, 1645, 1930, 1930 - drop]))
+        for drop in (96, 60, 94, 97, 91)
+    ]
+    assert run(columns)[2].numbers("stability_base_m").tolist() == [42] * 5
+    columns[4] = replace(column, layers=replace(column.layers, vp_m_s=[1740, 1645, 2030, 1850]))
+    columns[1] = replace(column, layers=replace(column.layers, vp_m_s=[1840, 1645, 1930, 1870]))
+    assert run(columns)[2].numbers("stability_base_m").tolist() == [42, 42, 42, 42, 280]
 
 
 def test_the_reversal_is_the_one_into_gas_and_must_exceed_the_errors(run):
@@ -132,3 +182,16 @@ def test_a_half_space_of_any_depth_and_vs_on_request(run):
     column = column_of(CHAIN, [100, 200, 300], [0, 0.8, 0])
     deep = replace(column, layers=Layers([100, 200, 99999], column.layers.vp_m_s, column.layers.vs_m_s))
     assert numbers(run([deep], use=["vp", "vs"])[1], "saturation_mean")[1] == approx(0.8, abs=0.01)
+
+
+def test_a_trend_of_vs_that_is_given_back_is_not_inverted_and_stays_a_trend(tmp_path):
+    layers = column_of(replace(CHAIN, water_depth_m=450), [100, 200, 300, 400], [0, 0.3, 0.3, 0.3]).layers
+    sources = (["given", "measured", "measured", "Trend"], ["given", "TREND", "measured", "given"])
+    rows = zip(layers.top_m, layers.base_m, layers.vp_m_s, 3 * layers.vs_m_s, *sources, strict=True)
+    write_table(tmp_path / "given.csv", ["top_m", "base_m", "vp_m_s", "vs_m_s", "source", "vs_source"], rows)
+    keys = {"seafloor_temperature_c": 4, "gradient_c_per_km": 30, "clay_fraction": 0.5, "use": ["vp", "vs"]}
+    folder = run_line(tiny_line(), tmp_path, velocity={"layers": "given.csv"}, hydrate=keys).folder
+    found = read_rows(folder / "hydrate.csv")
+    assert [row["flag"] for row in found[1:4]] == ["detected", "conflict", "not_measured"]
+    assert float(found[1]["saturation_mean"]) == approx(0.3, abs=0.01)
+    assert [row["vs_source"] for row in read_rows(folder / "velocity.csv")[:4]] == ["given", "trend"] * 2

@@ -64,6 +64,14 @@ def test_a_well_that_shares_a_pipelines_folder_says_whose_report_it_holds(tmp_pa
     assert any("pipeline's results" in warning for warning in run(tmp_path)[0].warnings)
 
 
+def test_a_well_keeps_a_result_that_was_edited(tmp_path):
+    write_log(tmp_path / "hole.csv", vp_m_s=1500 + DEPTH_M)
+    folder = run(tmp_path, draws=32)[0].folder
+    (folder / "hydrate.yaml").write_text("mine")
+    assert sum("was kept as" in warning for warning in run(tmp_path, draws=64)[0].warnings) == 1
+    assert {path.name: path.read_text() for path in folder.glob("*.kept*")} == {"hydrate.kept.yaml": "mine"}
+
+
 class Pasted(Settings):
     hydrate: HydrateSettings
 
@@ -73,7 +81,8 @@ def test_what_a_well_calibrates_carries_to_a_profile(tmp_path):
     porosity = np.minimum(1.2 * mud.porosity, 0.95)
     load_pa = 9.81 * (mud.grains.density_kg_m3 - mud.fluid.density_kg_m3) * np.cumsum(2 * (1 - porosity))
     rock = rp.load_bearing(
-        replace(mud, porosity=porosity, pressure_pa=load_pa, coordination_number=3 * mud.coordination_number), TRUTH
+        replace(mud, porosity=porosity, effective_pressure_pa=load_pa, coordination_number=3 * mud.coordination_number),
+        TRUTH,
     )
     write_log(tmp_path / "hole.csv", vp_m_s=rock.vp_m_s, density_kg_m3=rock.density_kg_m3)
     site = {
@@ -117,8 +126,20 @@ def test_vp_from_the_nearest_station_of_a_run(tmp_path):
         run(tmp_path, logs={"velocity": {"file": "velocity.csv"}})
 
 
+def test_a_trend_is_not_inverted_however_it_is_spelt(tmp_path):
+    write_log(tmp_path / "hole.csv", resistivity_ohm_m=CHAIN.resistivity_ohm_m(DEPTH_M, TRUTH))
+    (tmp_path / "velocity.csv").write_text(
+        "top_m,base_m,vp_m_s,vs_m_s,Source,Vs_Source\n"
+        "0,20,1500,90,Trend,given\n20,200,1600,200,given,given\n200,300,1900,900,measured,TREND\n"
+    )
+    table = run(tmp_path, logs={"velocity": {"file": "velocity.csv"}}, use=["vp", "vs"], draws=32)[1]
+    vp, vs = (table.numbers_or_nan(f"{kind}_only_mean")[0] for kind in ("vp", "vs"))
+    assert (np.isnan(vp) == (DEPTH_M < 20)).all()
+    assert (np.isnan(vs) == ((DEPTH_M < 20) | (DEPTH_M > 200))).all()
+
+
 def test_fractures_and_vs(tmp_path):
-    matrix = replace(CHAIN.sediment(DEPTH_M), porosity=0.45, pressure_pa=1.2e6)
+    matrix = replace(CHAIN.sediment(DEPTH_M), porosity=0.45, effective_pressure_pa=1.2e6)
     rock = rp.connected_fractures(matrix, DEPTH_M / 1500, 0.6, 0.2)
     write_log(tmp_path / "hole.csv", vp_m_s=rock.vp_m_s, vs_m_s=rock.vs_m_s, density_kg_m3=rock.density_kg_m3)
     site = {"clay_fraction": 0.5, "model": "B", "priors": {"effective_pressure_mpa": 1.2}}
