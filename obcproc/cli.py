@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
 
+import gc
 import json
 import logging
 import sys
@@ -120,6 +121,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A console that cannot show a degree sign or a file's name must not end the run.
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+    # The libraries make very many objects that last, and searching them for cycles took a tenth of a run.
+    gc.set_threshold(50_000)
     try:
         app(prog_name="obcproc")
     except (InputError, ResourceError) as error:

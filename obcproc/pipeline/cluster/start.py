@@ -1,5 +1,6 @@
 """Starting a Dask cluster, or connecting to one."""
 
+import gc
 import logging
 import os
 import shlex
@@ -24,6 +25,8 @@ _QUEUES = {
     "slurm": "SLURMCluster", "pbs": "PBSCluster", "sge": "SGECluster", "lsf": "LSFCluster", "oar": "OARCluster",
     "moab": "MoabCluster", "htcondor": "HTCondorCluster",
 }  # fmt: skip
+# Dask would keep its last thousand messages, and so a copy of every station in them.
+_CONFIG = {"distributed.admin.low-level-log-length": 0}
 _LOCAL_CONFIG = {
     # Dask's default makes the C library give back every freed array, and fault each new one in again.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 << 20,
@@ -65,11 +68,18 @@ def _cores() -> int:
     return int(CPU_COUNT)
 
 
+def _prepare(stack: ExitStack) -> None:
+    import dask
+
+    stack.enter_context(quiet())
+    stack.enter_context(dask.config.set(_CONFIG))
+
+
 def _running(stack: ExitStack, address: str, tls: TlsSettings | None, files: Sequence[FileStamp]) -> Connection:
     if address.startswith("tcp://") and tls is not None:
         raise InputError(f"{address} is not encrypted, but the pipeline has cluster.tls. Give a tls:// address.")
     security = _security(tls)
-    stack.enter_context(quiet())
+    _prepare(stack)
     try:
         return Connection(_client(stack, address, security), files)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -87,7 +97,8 @@ def _local(stack: ExitStack, count: int, tls: TlsSettings | None, dashboard: boo
     from distributed import LocalCluster
 
     security = _security(tls)
-    for context in (quiet(), main_hidden(), environment_kept(), dask.config.set(_LOCAL_CONFIG)):
+    _prepare(stack)
+    for context in (main_hidden(), environment_kept(), dask.config.set(_LOCAL_CONFIG)):
         stack.enter_context(context)
     try:
         with interrupts_held():
@@ -98,7 +109,9 @@ def _local(stack: ExitStack, count: int, tls: TlsSettings | None, dashboard: boo
                 scheduler_kwargs={"dashboard": dashboard, "dashboard_address": _ANY_LOOPBACK_PORT},
             )  # fmt: skip
             stack.callback(_close, cluster)
-            return Connection(_client(stack, cluster.scheduler_address, security), None)
+            client = _client(stack, cluster.scheduler_address, security)
+            client.run(gc.set_threshold, *gc.get_threshold())
+            return Connection(client, None)
     except (OSError, RuntimeError) as error:
         raise ResourceError(
             f"The local workers did not start ({_one_line(error.__cause__ or error)}). Check that the temporary folder "
@@ -115,7 +128,7 @@ def _queued(stack: ExitStack, settings: ClusterSettings, files: Sequence[FileSta
             f"cluster.kind is {settings.kind}, which needs dask-jobqueue. Install it: pip install dask-jobqueue"
         ) from None
     security = _security(settings.tls, for_scripts=True)
-    stack.enter_context(quiet())
+    _prepare(stack)
     try:
         with interrupts_held():
             cluster = getattr(dask_jobqueue, _QUEUES[settings.kind])(security=security, **_queue_options(settings))

@@ -2,12 +2,13 @@
 
 import logging
 import pickle
+import sys
 import time
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import count
 from typing import Any, Protocol
 
@@ -177,9 +178,15 @@ def _work_on_dask(task: bytes, batch: bytes) -> tuple[str, bytes]:
 
 
 def _work(task: bytes, batch: bytes) -> bytes:
-    from threadpoolctl import threadpool_limits
-
     function, items = pickle.loads(task), pickle.loads(batch)
     # Linear algebra would start threads of its own, which only fight Dask's.
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return pickle.dumps(function(items), protocol=5)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(module_count: int) -> Any:
+    """The search for them is slow, so it is repeated only when an import may have brought in another."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
