@@ -1,4 +1,4 @@
-"""python -m benchmarks [stages] [libraries] [runs] [hydrate]. It needs 4 GB of scratch space."""
+"""python -m benchmarks [stages] [libraries] [runs] [hydrate]. It needs 6 GB of scratch space."""
 
 import sys
 import tempfile

@@ -1,6 +1,7 @@
 """The unit of speed: what one core needs just to read a station with segyio and transform it."""
 
-import time
+import statistics
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,18 +11,20 @@ import segyio
 
 def best_seconds(work: Callable[[], object], rounds: int = 5) -> float:
     """The quickest of several rounds, which is the one that other programs disturbed least."""
-    seconds = []
-    for _ in range(rounds):
-        start = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - start)
-    return min(seconds)
+    return min(timeit.repeat(work, number=1, repeat=rounds))
 
 
 def seconds_a_station(folder: Path) -> float:
-    """P, Z and X of 120 shots are read as IBM floats and transformed, and two of the three transformed back."""
-    with segyio.open(folder / "base" / "line.sgy", ignore_geometry=True) as line:
-        traces = line.trace.raw[:360]
-    segyio.tools.from_array2D(str(folder / "floor.sgy"), traces, format=segyio.SegySampleFormat.IBM_FLOAT_4_BYTE)
-    with segyio.open(folder / "floor.sgy", ignore_geometry=True) as file:
-        return best_seconds(lambda: scipy.fft.irfft(scipy.fft.rfft(file.trace.raw[:], 4096)[:240]), 40)
+    """P, Z and X of 120 shots are read as IBM floats and transformed, and two of the three transformed back.
+
+    It is the median of several rounds, since the whole runs that are measured against it cannot escape other programs.
+    """
+    if not (path := folder / "floor.sgy").exists():
+        with segyio.open(folder / "base" / "line.sgy", ignore_geometry=True) as line:
+            traces = line.trace.raw[:360]
+        segyio.tools.from_array2D(str(path), traces, format=segyio.SegySampleFormat.IBM_FLOAT_4_BYTE)
+    with segyio.open(path, ignore_geometry=True) as file:
+        rounds = timeit.repeat(
+            lambda: scipy.fft.irfft(scipy.fft.rfft(file.trace.raw[:], 4096)[:240]), number=16, repeat=7
+        )
+    return statistics.median(rounds) / 16

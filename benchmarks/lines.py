@@ -27,7 +27,7 @@ def _record(samples: int) -> np.dtype:
     )
 
 
-def write_line(folder: Path, copies: int, shot_order: bool = False, long_records: bool = False) -> Path:
+def write_line(folder: Path, name: str, copies: int, shot_order: bool = False, long_records: bool = False) -> Path:
     """Lay the line end to end. Long records are 18 s, with offsets to 12 km; what is added to them is noise."""
     base = (folder / "base" / "line.sgy").read_bytes()
     head, traces = bytearray(base[:_FILE_HEADERS]), np.frombuffer(base, _record(SAMPLES), offset=_FILE_HEADERS)
@@ -39,7 +39,8 @@ def write_line(folder: Path, copies: int, shot_order: bool = False, long_records
     order = (
         np.argsort(traces["source_x"][rows] + copy * _LENGTH_CM, kind="stable") if shot_order else np.arange(len(rows))
     )
-    path = folder / "line.sgy"
+    path = folder / name / "line.sgy"
+    path.parent.mkdir(exist_ok=True)
     with path.open("wb") as file:
         file.write(head)
         for chosen in np.array_split(order, max(len(order) // 2000, 1)):
@@ -69,7 +70,7 @@ def _lengthened(traces: np.ndarray) -> np.ndarray:
     return longer[np.argsort(longer["receiver_x"], kind="stable")]
 
 
-def write_pipeline(folder: Path, layers_given: bool) -> Path:
-    path = folder / "pipeline.yaml"
-    path.write_text("input: {files: [line.sgy]}\n" + "velocity: {layers: base/layers.csv}\n" * layers_given)
+def write_pipeline(line: Path, layers_given: bool) -> Path:
+    path = line.with_name("given.yaml" if layers_given else "automatic.yaml")
+    path.write_text("input: {files: [line.sgy]}\n" + "velocity: {layers: ../base/layers.csv}\n" * layers_given)
     return path

@@ -20,7 +20,7 @@ _REACH_M = 950
 
 
 def measure(folder: Path, floor_s: float) -> Iterator[str]:
-    settings = InputSettings(files=[lines.write_line(folder, 8)])
+    settings = InputSettings(files=[lines.write_line(folder, "index", 8)])
     stations = index_profiles(settings)[""].stations
     traces = sum(len(station.components) * len(station.geometry.range_m) for station in stations)
     yield f"header index: {traces / best_seconds(lambda: index_profiles(settings)):,.0f} traces a second"
