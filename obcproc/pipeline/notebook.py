@@ -13,15 +13,15 @@ from obcproc.pipeline.settings.load import load_settings
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 
 
-def read_gathers(pipeline: Path | str, *, profile: str | None = None) -> Sequence[Gather]:
+def read_gathers(path: Path | str, *, profile: str | None = None) -> Sequence[Gather]:
     """The gathers of a pipeline's input, in order along the line. Each is read when it is asked for.
 
     Item 0 is station 1. Positions are in metres. What was assumed in reading the headers is given as Python warnings.
     """
-    surveys = index_profiles(load_settings(Path(pipeline), PipelineSettings).input)
+    surveys = index_profiles(load_settings(Path(path), PipelineSettings).input)
     if (profile or "") not in surveys:
         cure = "Leave out `profile`." if "" in surveys else f"Give `profile` as one of {', '.join(surveys)}."
-        raise InputError(f"{pipeline}: there is no profile {profile!r}. {cure}")
+        raise InputError(f"{path}: there is no profile {profile!r}. {cure}")
     survey = surveys[profile or ""]
     for warning in survey.warnings:
         warnings.warn(warning, stacklevel=2)
