@@ -105,7 +105,7 @@ def test_only_the_passes_that_a_setting_reaches_are_repeated(tmp_path, monkeypat
     later = f"hydrate: {HYDRATE}\noutput: {{datum: sea_level}}\ncluster: {{kind: moab}}\nimaging: {{length_s: 2.0}}"
     with monkeypatch.context() as patch:
         patch.setattr(Store, "write", lambda *_: pytest.fail("something was computed again"))
-        assert "measuring (5), finding velocities (5), imaging (5)" in rerun(later)
+        assert "measuring (5), finding velocities (5), fitting layers (5), imaging (5)" in rerun(later)
     assert (tmp_path / "out" / "hydrate.csv").exists()
     given = "velocity: {layers: layers.csv}\n"
     for text in (given, given + "deconvolution: {damping: 0.1}"):
