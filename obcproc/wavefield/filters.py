@@ -102,11 +102,12 @@ def fit_filter(
 ) -> SensorFilter:
     """The likeliest filter, with its sign. `like` is another geophone of the station, whose element this one shares."""
     known = start or like
-    model = _fit_model(evidence, start, like, accelerometer=known is not None and known.accelerometer)
+    model, cost = _fit_model(evidence, start, like, accelerometer=known is not None and known.accelerometer)
     misfit = evidence.misfit(model)
     if known is None and misfit > _POOR_SHARE * evidence.energy:
-        other = _fit_model(evidence, None, None, accelerometer=True)
-        if evidence.misfit(other) < 0.5 * misfit:
+        other, other_cost = _fit_model(evidence, None, None, accelerometer=True)
+        # By the fits' own costs, since noise at the lowest frequency alone can make most of a geophone's misfit.
+        if other_cost < 0.5 * cost:
             model, misfit = other, evidence.misfit(other)
 
     if misfit < _PLAIN_MISFIT * len(evidence.hertz):
@@ -125,7 +126,8 @@ def fit_filter(
 
 def _fit_model(
     evidence: Evidence, start: SensorFilter | None, like: SensorFilter | None, accelerometer: bool
-) -> SensorFilter:
+) -> tuple[SensorFilter, float]:
+    """The filter, and its cost, in which no single frequency counts for much."""
     usual, spread = (_USUAL_WITHOUT_ELEMENT, np.r_[0.01, _SPREAD[1:]]) if accelerometer else (_USUAL, _SPREAD)
     if like is not None and like.shape is not None and like.rest is None:
         usual, spread = np.concatenate([like.shape[:3], _USUAL[3:]]), _SPREAD_WITHIN_A_STATION
@@ -140,8 +142,8 @@ def _fit_model(
         trials[:, 3], trials[:, 5], trials[:, 6] = np.log(_TRIAL_RESONANCES_HZ), np.log(1.25 * _TRIAL_RESONANCES_HZ), 0
         fits = (_refine(some[0], some[1], some[2], trial, usual, spread, True) for trial in trials)
         first = min(fits, key=lambda fit: fit[2])[1]
-    gain, shape, _ = _refine(hertz, source, target, first, usual, spread, False)
-    return SensorFilter(float(gain), shape, accelerometer)
+    gain, shape, cost = _refine(hertz, source, target, first, usual, spread, False)
+    return SensorFilter(float(gain), shape, accelerometer), cost
 
 
 @kernel

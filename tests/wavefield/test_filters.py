@@ -40,3 +40,13 @@ def test_an_accelerometer_is_inverted_too():
 
 def test_one_factor_keeps_the_sign():
     assert fit_gain(evidence_of(np.full(len(HERTZ), -4.0))).gain == pytest.approx(-0.25, rel=0.01)
+
+
+def test_noise_at_the_lowest_frequency_does_not_make_a_geophone_an_accelerometer():
+    response = geophone(10, 150)
+    evidence = evidence_of(response)
+    source = evidence.source.copy()
+    source[0] *= -10
+    fitted = fit_filter(Evidence(evidence.hertz, source, evidence.target), 60)
+    assert not fitted.accelerometer
+    assert np.abs(fitted(HERTZ) * response - 1)[BAND].mean() < 0.02
