@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Sequence
 from importlib.metadata import version
 from importlib.resources import files
@@ -31,6 +32,7 @@ def write_page(path: Path, template: str, scripts: Sequence[str], **context: Any
     )
     environment.policies["json.dumps_kwargs"] = {"default": _packed, "allow_nan": False, "separators": (",", ":")}
     environment.filters["count"] = "{:,}".format
+    environment.filters["around_commands"] = re.compile(r"`(obcproc [a-z]+)`").split
     style = _asset("page.css")
     script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in (*_SHARED_SCRIPTS, *scripts))])
     policy = (
