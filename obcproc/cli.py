@@ -167,9 +167,10 @@ def _progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
     bars: dict[str, TaskID] = {}
     console = Console(stderr=True)
-    display = Progress(
-        *Progress.get_default_columns(), MofNCompleteColumn(), console=console, disable=not console.is_terminal
-    )
+    if not console.is_terminal:
+        yield lambda *_: None
+        return
+    display = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console)
 
     def update(name: str, done: int, total: int) -> None:
         if name not in bars:

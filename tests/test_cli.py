@@ -54,19 +54,17 @@ def test_a_mistake_gets_one_message_and_status_2_before_any_work(text, words, tm
 
 @pytest.mark.parametrize("words", [["init", "line.sgy"], ["run", "pipeline.yaml"]], ids=lambda words: words[0])
 def test_a_full_disk_gets_one_message_and_status_1(words, tmp_path, monkeypatch, capsys):
-    def full(*_, **__):
-        raise OSError(errno.ENOSPC, "No space left on device")
+    def open_on_a_full_disk(path, mode="r", *rest, **keys):
+        if "x" in mode and path.resolve().is_relative_to(tmp_path):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return open_file(path, mode, *rest, **keys)
 
     path, open_file = tiny_line().write(tmp_path), Path.open
     if "init" in words:
         path.unlink()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["obcproc", *words])
-    monkeypatch.setattr(
-        Path,
-        "open",
-        lambda path, mode="r", *rest, **keys: (full if "x" in mode else open_file)(path, mode, *rest, **keys),
-    )
+    monkeypatch.setattr(Path, "open", open_on_a_full_disk)
     with pytest.raises(SystemExit, match=r"^1$"):
         cli.main()
     (said,) = capsys.readouterr().err.splitlines()

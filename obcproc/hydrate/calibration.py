@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -9,6 +10,7 @@ from scipy.optimize import brentq
 from obcproc import rockphysics as rp
 from obcproc.core.arrays import Array
 from obcproc.hydrate.forward import Kind, Profile
+from obcproc.hydrate.layers import DEEPEST_M
 from obcproc.hydrate.priors import Interval, Prior, Site, spread_of
 
 _COORDINATION_SCALES = (0.1, 8.0)
@@ -48,7 +50,7 @@ def calibrate(profile: Profile, observed: Mapping[Kind, Array], barren: Array) -
             notes.append(f"Calibration on {len(rows):,} samples of {kind} makes {name} {fitted:.2f} in that interval.")
             if name == "coordination_number" and fitted > _DENSEST_PACK:
                 warnings.append(
-                    f"No pack of spheres has a coordination number of {fitted:.1f}: it stands in for stiffness from "
+                    f"No pack of spheres has a coordination number of {fitted:.2f}: it stands in for stiffness from "
                     "cement or clay, or for hydrate in the interval. Far from that interval, trust the baseline less."
                 )
         elif name == "archie_m" or site.priors.get(name) == profile.site.priors.get(name):
@@ -91,16 +93,31 @@ def _fit(profile: Profile, name: str, kind: Kind, observed: Array, rows: Array) 
 
 
 def intervals_from_logs(profile: Profile, porosity: Array) -> tuple[Interval, ...]:
-    """The logs of porosity and clay as priors every 25 m, for use away from the well, where there are no logs."""
+    """The logs of porosity and clay as priors every 25 m, for use away from the well, where there are no logs.
+
+    They go on above and below the logs, since a calibration is wrong with the defaults that it was not made for.
+    """
     depth_m, clay = profile.depth_m, profile.spreads["clay_fraction"]
+    edges_m = _INTERVAL_M * np.arange(depth_m.max() // _INTERVAL_M + 2)
+    middle_m, index = edges_m[:-1] + _INTERVAL_M / 2, depth_m // _INTERVAL_M
+
+    def medians(values: Array, logged: Array) -> Array:
+        chosen = (logged & (index == place) for place in range(len(middle_m)))
+        return np.array([np.median(values[rows]) if rows.any() else np.nan for rows in chosen])
+
+    scales = medians(porosity / rp.porosity_trend(np.maximum(depth_m, 0)), profile.spreads["porosity"].from_log)
+    if (known := np.isfinite(scales)).any():
+        # The trend is a power law from 1 m down. Above the log, this is another, from the same porosity there.
+        scales = np.exp(np.interp(np.log(middle_m), np.log(np.r_[1, middle_m[known]]), np.log(np.r_[1, scales[known]])))
+    clays = medians(clay.centre, clay.from_log)
+    if clay.from_log.any():
+        clays[np.isnan(clays)] = np.median(clay.centre[clay.from_log])
+    edges_m[-1] = max(edges_m[-1], DEEPEST_M)
     intervals = []
-    for top_m in _INTERVAL_M * np.unique(depth_m // _INTERVAL_M):
-        inside, priors = Interval(top_m, top_m + _INTERVAL_M).holds(depth_m), {}
-        if (rows := inside & profile.spreads["porosity"].from_log).any():
-            scale = np.median(porosity[rows] / rp.porosity_trend(depth_m[rows]))
-            priors["porosity"] = Prior(scale=round(float(scale), 3))
-        if (rows := inside & clay.from_log).any():
-            priors["clay_fraction"] = Prior(mean=round(float(np.median(clay.centre[rows])), 2))
+    for (top_m, base_m), scale, share in zip(pairwise(edges_m.tolist()), scales.tolist(), clays.tolist(), strict=True):
+        priors = {} if np.isnan(scale) else {"porosity": Prior(scale=round(scale, 3))}
+        if not np.isnan(share):
+            priors["clay_fraction"] = Prior(mean=round(share, 2))
         if priors:
-            intervals.append(Interval(float(top_m), float(top_m + _INTERVAL_M), priors))
+            intervals.append(Interval(top_m, base_m, priors))
     return tuple(intervals)

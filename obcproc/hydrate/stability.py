@@ -16,6 +16,8 @@ _WARMEST_C = 30.0
 """Methane hydrate needs about 90 MPa here, and the fit is not to be trusted beyond."""
 _DEEPEST_M = 3000.0
 _LEAST_DROP_M_S = 30.0
+_SHALLOWEST_REVERSAL_M = 20.0
+"""Above this, P-P resolves no layer, and the softest mud is slower than the water without any gas."""
 
 
 def dissociation_pressure_pa(temperature_c: Array, salinity_ppm: Array) -> Array:
@@ -72,6 +74,7 @@ def _reversals(column: VelocityColumn, too_slow: Array) -> tuple[Array, float]:
     std, measured = np.nan_to_num(column.vp_std_m_s), np.asarray(column.measured, bool)
     error = np.hypot(std[:-1], std[1:])
     real = (drop > np.maximum(_LEAST_DROP_M_S, 2 * error)) & measured[:-1] & measured[1:]
+    real &= depth_m >= _SHALLOWEST_REVERSAL_M
     if not real.any():
         return depth_m[real], -np.inf
     if (into_gas := real & too_slow[1:]).any():

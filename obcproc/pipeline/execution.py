@@ -1,6 +1,7 @@
 """Running the passes a few stations at a time, and keeping what they return."""
 
 import hashlib
+import io
 import pickle
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
@@ -9,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 import cloudpickle
 
@@ -54,24 +55,23 @@ class Executor:
 
     def map(self, name: str, task: Callable[[Sequence[Item]], Result], items: Sequence[Item]) -> Iterator[Result]:
         """Call `task` on runs of consecutive items, and yield the results in order, holding only a few at a time."""
-        firsts = range(0, len(items), STATIONS_A_TASK)
-        return self.each(name, task, [items[first : first + STATIONS_A_TASK] for first in firsts])
+        return self.each(name, task, _batches(items))
 
     def each(self, name: str, task: Callable[[Part], Result], parts: Sequence[Part]) -> Iterator[Result]:
         """As `map`, for work that is already divided. A part's length is its count of stations."""
         submit, base = partial(self.workers.submit, name, cloudpickle.dumps(task)), self._fingerprint(task)
 
-        def started() -> Iterator[tuple[bytes, bytes, Callable[[], bytes] | None]]:
-            for batch in map(_dumps, parts):
-                key = _key(base, batch)
-                yield key, batch, None if self.store is not None and self.store.has(key) else submit(batch)
+        def started() -> Iterator[tuple[bytes, Callable[[], bytes] | None]]:
+            for part in parts:
+                key = _key(base, _contents(part))
+                yield key, None if self.store is not None and self.store.has(key) else submit(_dumps(part))
 
         done, total = 0, sum(map(len, parts))
         self.progress(name, done, total)
-        for part, (key, batch, result) in zip(parts, self._ahead(started()), strict=True):
+        for part, (key, result) in zip(parts, self._ahead(started()), strict=True):
             kept = self._read(key) if result is None else None
             # New results also pass through their pickle, so that what follows cannot tell them from kept ones.
-            yield pickle.loads(kept or self._write(key, (result or submit(batch))()))
+            yield pickle.loads(kept or self._write(key, (result or submit(_dumps(part)))()))
             done += len(part)
             self.reused[name] += len(part) * (kept is not None)
             self.progress(name, done, total)
@@ -106,7 +106,7 @@ class Executor:
         else:
             last = first
             self.reused[name] -= done * STATIONS_A_TASK
-        started = ((key, submit(batch)) for key, batch in _chained(last, _batches(items[skipped * STATIONS_A_TASK :])))
+        started = ((key, submit(_dumps(batch))) for key, batch in _chained(last, _batches(items)[skipped:]))
         for index, (key, result) in enumerate(self._ahead(started), skipped):
             carried, output = join(index, carried, pickle.loads(result()))
             if self.store is not None:
@@ -168,17 +168,24 @@ def start(
     check_unchanged(files)
 
 
-def _batches(items: Sequence[Any]) -> Iterator[bytes]:
-    """Pickled once, both for the key and for the worker."""
-    for first in range(0, len(items), STATIONS_A_TASK):
-        yield _dumps(items[first : first + STATIONS_A_TASK])
+def _batches(items: Sequence[Item]) -> list[Sequence[Item]]:
+    return [items[first : first + STATIONS_A_TASK] for first in range(0, len(items), STATIONS_A_TASK)]
 
 
-def _chained(key: bytes, batches: Iterable[bytes]) -> Iterator[tuple[bytes, bytes]]:
+def _chained(key: bytes, batches: Iterable[Part]) -> Iterator[tuple[bytes, Part]]:
     """Each batch with a key that stands for it and all before it."""
     for batch in batches:
-        key = _key(key, batch)
+        key = _key(key, _contents(batch))
         yield key, batch
+
+
+def _contents(value: object) -> bytes:
+    """A pickle that does not record which objects are shared. That differs once the kernels come from their cache."""
+    stream = io.BytesIO()
+    pickler = pickle.Pickler(stream, protocol=5)
+    pickler.fast = True
+    pickler.dump(value)
+    return stream.getvalue()
 
 
 def _key(base: bytes, data: bytes) -> bytes:

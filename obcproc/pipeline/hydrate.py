@@ -8,6 +8,7 @@ import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.core.columns import VelocityColumn
+from obcproc.core.words import counted
 from obcproc.hydrate.in_place import hydrate_in_place, strip_lengths_m
 from obcproc.hydrate.layers import LayerEstimates, invert_layers
 from obcproc.hydrate.priors import Site, make_draws
@@ -18,6 +19,8 @@ from obcproc.pipeline.settings.hydrate import HydrateSettings
 
 OUTPUTS = ("hydrate.csv", "hydrate_stations.csv", "hydrate_profile.csv")
 
+# More than a fault usually throws.
+_JUMP_M, _JUMP_SHARE = 20.0, 0.25
 _BASE_NAMES = {"vp_reversal": "the Vp reversal", "table": "the stability table", "methane": "temperature and pressure"}
 
 
@@ -107,7 +110,7 @@ def _summary(
     layers: LayerEstimates, base_m: Array, base_from: Array, totals: Mapping[str, float], length_m: float
 ) -> list[str]:
     detected = layers.flag == "detected"
-    summary = ["No hydrate is detected."]
+    summary = [] if np.isnan(layers.mean).all() else ["No hydrate is detected."]
     if detected.any():
         summary = [
             f"Hydrate is detected at {len(np.unique(layers.column[detected])):,} of {len(base_m):,} stations, with a "
@@ -152,6 +155,11 @@ def _warnings(
         warnings.append(
             f"At {count:,} of the stations there is no stability zone, so hydrate in place is 0 there. For a gas "
             "heavier than methane, give its zone in hydrate.stability_table_m."
+        )
+    if count := int((np.abs(np.diff(base_m)) > _JUMP_M + _JUMP_SHARE * np.minimum(base_m[:-1], base_m[1:])).sum()):
+        warnings.append(
+            f"The base of the stability zone jumps between neighbouring stations in {counted(count, 'place')}, and "
+            "hydrate in place with it. See hydrate_stations.csv, and name one source in hydrate.stability_base."
         )
     no_zone = np.where(np.isnan(bases["table"]), bases["methane"], bases["table"]) == 0
     if count := int((no_zone & (base_from == "vp_reversal")).sum()):

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from obcproc.conditioning.position import DEPTH
 from obcproc.core.words import counted
-from obcproc.pipeline.plan import LinePlan
+from obcproc.pipeline.plan import LinePlan, StationPlan
 from obcproc.pipeline.settings.pipeline import PipelineSettings
 from obcproc.wavefield.sea_surface import ASSUMED_SEAFLOOR_COEFFICIENT
 
 _SHALLOWEST_WATER_M = 200.0
 _STEEP_ENOUGH_DEG = 25.0
 _POOR_RESIDUAL_DB = -6.0
+# Of the water depth.
+_PLAINLY_AWAY_SHARE = 0.04
 
 
 def line_notes(line: LinePlan, settings: PipelineSettings) -> list[str]:
@@ -54,7 +57,19 @@ def line_warnings(line: LinePlan) -> list[str]:
     residuals_db = [plan.calibration.residual_db["z"] if plan.calibration else -np.inf for plan in plans]
     if where := _where(residual_db > _POOR_RESIDUAL_DB for residual_db in residuals_db):
         warnings.append(f"Z matches the hydrophone poorly at {where}: see z_residual_db in stations.csv.")
-    return warnings
+    return [*warnings, *filter(None, map(_contradiction, plans))]
+
+
+def _contradiction(plan: StationPlan) -> str:
+    """A warning if the pipeline puts a station where its own arrivals plainly do not."""
+    held, free = list(plan.check.overrule.held), plan.check.fit
+    away_m = np.abs(plan.verdict.fit.value - free.value)[held]
+    if not (away_m > np.maximum(_PLAINLY_AWAY_SHARE * free.value[DEPTH], 4 * free.std[held])).any():
+        return ""
+    return (
+        f"The pipeline puts station {plan.number} about {np.linalg.norm(away_m):,.0f} m from where its arrivals do, "
+        f"under {free.value[DEPTH]:,.0f} m of water. That will spoil the images: check its entry in repairs.stations."
+    )
 
 
 def station_count(rows: Sequence[Mapping[str, Any]]) -> str:

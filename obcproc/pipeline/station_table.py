@@ -33,7 +33,7 @@ def station_rows(line: LinePlan, images: Mapping[int, StationImage]) -> list[dic
             changes = [*plans[number].verdict.repairs, *filter(None, [line.set_by_user.get(number)])]
             row |= {
                 "status": "repaired" if changes else "ok",
-                "note": "; ".join(changes),
+                "note": "; ".join([*changes, *["kept as delivered"] * plans[number].job.overrule.keep]),
                 **_figures(plans[number], images[number]),
             }
         rows.append(row)

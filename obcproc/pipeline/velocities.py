@@ -26,6 +26,8 @@ from obcproc.velocity.line import find_layers
 from obcproc.velocity.picking import PP_LENGTH_S, PS_LENGTH_S, StationPicks, pick_station, reach_m
 from obcproc.velocity.profile import Profile, Source
 
+_SLOWEST_USUAL_VP_M_S = 1100.0
+
 
 @dataclass(frozen=True)
 class Velocities:
@@ -56,6 +58,11 @@ def find_velocities(line: LinePlan, settings: PipelineSettings, executor: Execut
     else:
         model = load_layers(settings.velocity.layers, line.survey.frame)
         profiles, notes, warnings = [_given(model.at(plan.xy_m)) for plan in line.stations], [], []
+        if (slowest_m_s := min(layers.vp_m_s.min() for layers in model.columns)) < _SLOWEST_USUAL_VP_M_S:
+            warnings.append(
+                f"velocity.layers has a Vp of {slowest_m_s:,.0f} m/s, and only sediment that holds gas is so slow. "
+                "It was used, but check that it is meant."
+            )
     profiles = [as_written(profile) for profile in profiles]
     columns = [
         VelocityColumn(

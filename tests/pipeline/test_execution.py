@@ -81,6 +81,13 @@ def test_work_that_is_already_divided_is_kept_too(folder):
             assert own.reused["Adding"] == (0 if calls else len(ITEMS))
 
 
+def test_equal_items_are_the_same_work_whether_or_not_they_share_objects(folder):
+    shared = [1.5, 2.5]
+    for items, reused in (([shared, shared], 0), ([shared, list(shared)], 2)):
+        with executor(folder) as own:
+            assert (list(own.map("Counting", len, items)), own.reused["Counting"]) == ([2], reused)
+
+
 def test_a_changed_item_repeats_its_own_task_and_a_changed_setting_repeats_all(folder):
     sums(folder)
     assert sums(folder, items=[*ITEMS[:-1], 100]) == [*SUMS[:-1], 199]

@@ -195,3 +195,23 @@ def test_a_trend_of_vs_that_is_given_back_is_not_inverted_and_stays_a_trend(tmp_
     assert [row["flag"] for row in found[1:4]] == ["detected", "conflict", "not_measured"]
     assert float(found[1]["saturation_mean"]) == approx(0.3, abs=0.01)
     assert [row["vs_source"] for row in read_rows(folder / "velocity.csv")[:4]] == ["given", "trend"] * 2
+
+
+def test_slow_mud_under_the_seafloor_is_no_base_of_the_stability_zone(run):
+    column = column_of(CHAIN, [4, 10, 15, 150, 250, 300], [0, 0, 0, 0, 0.3, 0])
+    column = replace(column, layers=replace(column.layers, vp_m_s=[1455, 1455, 1300, *column.layers.vp_m_s[3:]]))
+    result, layers, stations, _ = run([column])
+    assert layers.text("flag")[2] == "below_baseline"
+    assert stations.numbers("stability_base_m").tolist() == [250]
+    assert not any("jumps" in warning for warning in result.warnings)
+
+
+def test_a_base_that_jumps_along_the_line_gets_a_warning(run):
+    shallow = column_of(CHAIN, [10, 50, 100, 300, 500], OVER_GAS, 2)
+    result, *_ = run([column_of(CHAIN, BASE_M, OVER_GAS, 1), shallow])
+    assert any("jumps between neighbouring stations in 1 place" in warning for warning in result.warnings)
+
+
+def test_nothing_is_said_to_be_absent_where_nothing_was_measured(run):
+    result, *_ = run([replace(column_of(CHAIN, BASE_M, OVER_GAS), measured=np.zeros(5, bool))])
+    assert not any("detected" in sentence for sentence in result.summary)

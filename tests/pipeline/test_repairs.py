@@ -96,6 +96,8 @@ def test_users_overrule_the_checks(tmp_path):
     dropped, kept, placed, wired, muted, plain, _ = run.stations
     assert (dropped["status"], dropped["note"]) == ("dropped", "dropped in the pipeline")
     assert [kept["status"], *(float(kept[key]) for key in ("water_depth_m", "turn_deg"))] == ["ok", 458, 0]
+    assert kept["note"] == "kept as delivered"
+    assert not any("from where its arrivals" in warning for warning in run.warnings)
     assert [float(placed[key]) for key in ("x", "y", "water_depth_m", "clock_ms")] == pytest.approx(
         [x, y, 450.5, 0.4], abs=0.01
     )
@@ -139,3 +141,15 @@ def test_a_station_that_is_moved_past_its_neighbours_takes_its_true_place(tmp_pa
 def test_shots_that_pass_far_to_one_side_get_a_warning(tmp_path):
     run = run_line(tiny_line(stations={"count": 2}, shots={"side_m": 400}), tmp_path)
     assert any("No shot is within 25° of the vertical" in warning for warning in run.warnings)
+
+
+def test_a_depth_and_a_velocity_that_cannot_be_meant_are_used_with_a_warning(tmp_path):
+    run = run_line(
+        tiny_line(),
+        tmp_path,
+        repairs={"stations": [{"station": 2, "water_depth_m": 540}]},
+        velocity={"layers": [{"top_m": 0, "base_m": 900, "vp_m_s": 650, "vs_m_s": 200}]},
+    )
+    assert float(run.stations[1]["water_depth_m"]) == 540
+    for words in ("puts station 2 about 90 m from where its arrivals do", "a Vp of 650 m/s"):
+        assert any(words in warning for warning in run.warnings)

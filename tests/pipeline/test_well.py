@@ -10,6 +10,7 @@ from support.hydrate_truth import SITE, column_of
 from obcproc import rockphysics as rp
 from obcproc.core.errors import InputError
 from obcproc.core.layers import Layers
+from obcproc.hydrate.forward import profile_at
 from obcproc.hydrate.priors import PARAMETERS
 from obcproc.io.coordinates import Frame
 from obcproc.io.tables import read_table, write_table
@@ -102,6 +103,20 @@ def test_what_a_well_calibrates_carries_to_a_profile(tmp_path):
     layers = read_table(tmp_path / "hydrate.csv")
     assert layers.text("flag") == ["no_detection", "no_detection", "detected"]
     assert layers.numbers("saturation_mean")[2] == approx(0.4, abs=0.01)
+
+
+def test_a_logs_porosity_goes_on_above_and_below_it_without_a_step(tmp_path):
+    mud = CHAIN.sediment(DEPTH_M)
+    rock = rp.load_bearing(replace(mud, porosity=np.minimum(1.3 * mud.porosity, 0.95)), 0)
+    write_log(
+        tmp_path / "hole.csv", vp_m_s=rock.vp_m_s, density_kg_m3=np.where(DEPTH_M > 150, rock.density_kg_m3, -999.25)
+    )
+    folder = run(tmp_path, site={"clay_fraction": 0.5}, draws=32)[0].folder
+    site = load_settings(folder / "hydrate.yaml", Pasted).hydrate.to_site(1000)
+    depth_m = np.array([12.5, 62.5, 137.5, 162.5, 290, 900])
+    porosity = profile_at(site, depth_m).spreads["porosity"].centre
+    assert (np.diff(porosity) < 0).all()
+    assert (porosity / rp.porosity_trend(depth_m))[2:] == approx(1.3, abs=0.03)
 
 
 def test_vp_from_the_nearest_station_of_a_run(tmp_path):
