@@ -227,7 +227,19 @@ def _in_one_line(path: Path, *, only_if_full: bool = False) -> Iterator[None]:
         check_space(path, error)
         if only_if_full:
             raise
-        reason = "a file is in the way" if error.errno in (errno.EEXIST, errno.ENOTDIR) else error.strerror
-        raise InputError(
-            f"{path}: cannot be written ({reason}). Close any program that has it open, or choose another folder."
-        ) from None
+        raise InputError(f"{path}: cannot be written {_cause_and_cure(path, error)}") from None
+
+
+def _cause_and_cure(path: Path, error: OSError) -> str:
+    if error.errno in (errno.EEXIST, errno.ENOTDIR):
+        file = next(filter(_is_file, (path, *path.parents)), None)
+        which = f"{file.name} is not a folder. " if file else ""
+        return f"(a file is in the way). {which}Choose another folder, or move that file."
+    if error.errno == errno.EISDIR:
+        return "(a folder has that name). Choose another name."
+    # Windows refuses a file that is open elsewhere as it does one that is forbidden.
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY):
+        return (
+            f"({error.strerror}). Check its permissions, close any program that has it open, or choose another folder."
+        )
+    return f"({error.strerror}). Choose another folder."

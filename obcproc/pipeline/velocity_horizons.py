@@ -1,7 +1,6 @@
 """`velocity.horizons`: the interpreter's paired times, checked and spread along a profile."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,12 +11,9 @@ from obcproc.core.arrays import Array
 from obcproc.core.errors import InputError
 from obcproc.io.coordinates import Frame
 from obcproc.io.tables import Table, read_table
-from obcproc.pipeline.settings.velocity import HorizonRow
-from obcproc.velocity.interpreter import vp_vs_ratio
+from obcproc.pipeline.settings.horizons import HorizonRow, checked_names, first_fault, inline_picks
 
 _TIMES = ("pp_time_ms", "ps_time_ms")
-_LEAST_VP_VS, _GREATEST_VP_VS = 1.5, 140.0
-_THINNEST_MS, _LATEST_MS = 1.0, 10_000.0
 # A pick farther than this from every station, and than the stations are from each other, is on another profile.
 _BESIDE_M = 100.0
 
@@ -54,7 +50,7 @@ class HorizonPicks:
                     )
         for own_s, here in zip(times_s, frame.from_metres(xy_m), strict=True):
             given = np.flatnonzero(np.isfinite(own_s[:, 0]))
-            if fault := _first_fault(1000 * own_s[given]):
+            if fault := first_fault(1000 * own_s[given]):
                 raise InputError(
                     f"{self.source}: horizon {names[given[fault[0]]]}, interpolated to x, y = {here[0]:.10g}, "
                     f"{here[1]:.10g}: {fault[1]} Pick it and the horizon above it there."
@@ -69,64 +65,17 @@ def load_horizons(source: Path | Sequence[HorizonRow]) -> HorizonPicks:
         times_ms = np.column_stack([table.numbers(name) for name in _TIMES])
         placed = any(_cells(table, "x")) or any(_cells(table, "y"))
         xy = np.column_stack([table.numbers("x"), table.numbers("y")]) if placed else None
-        names = _checked(_cells(table, "horizon"), times_ms, xy, lambda row, why: table.error(table.lines[row], why))
+        names = checked_names(
+            _cells(table, "horizon"), times_ms, xy, lambda row, why: table.error(table.lines[row], why)
+        )
         return HorizonPicks(str(source), names, times_ms, xy)
 
-    def error(row: int, why: str) -> InputError:
-        return InputError(f"velocity.horizons[{row}]: {why}")
-
-    times_ms = np.array([(row.pp_time_ms, row.ps_time_ms) for row in source])
-    places = np.array([(row.x, row.y) for row in source], dtype=float)
-    absent = np.isnan(places)
-    if absent.any() and not absent.all():
-        raise error(int(absent.any(axis=1).argmax()), "give x and y in every row, or in none.")
-    xy = None if absent.all() else places
-    names = ["" if row.horizon is None else str(row.horizon) for row in source]
-    return HorizonPicks("velocity.horizons", _checked(names, times_ms, xy, error), times_ms, xy)
+    picks = inline_picks(source, lambda row, why: InputError(f"velocity.horizons[{row}]: {why}"))
+    return HorizonPicks("velocity.horizons", *picks)
 
 
 def _cells(table: Table, name: str) -> list[str]:
     return [""] * len(table.rows) if table.find(name) is None else table.text(name)
-
-
-def _checked(names: list[str], times_ms: Array, xy: Array | None, error: Callable[[int, str], InputError]) -> list[str]:
-    """Check the picks of each place, and return the names, made up from their order if there are none."""
-    if any(names) and not all(names):
-        raise error(names.index(""), "this horizon has no name. Name every row's, or delete the row.")
-    place = np.zeros(len(names), int) if xy is None else np.unique(xy, axis=0, return_inverse=True)[1].ravel()
-    order, named = np.lexsort((times_ms[:, 0], place)), list(names)
-    groups = np.split(order, np.flatnonzero(np.diff(place[order])) + 1)
-    for rows in groups:
-        if not any(names) and len(rows) != len(groups[0]):
-            raise error(rows[0], "places have different numbers of horizons, so name each in a column `horizon`.")
-        for rank, row in enumerate(rows, start=1):
-            named[row] = names[row] or str(rank)
-        name, count = Counter(named[row] for row in rows).most_common(1)[0]
-        if count > 1:
-            last = max(row for row in rows if named[row] == name)
-            raise error(last, f"horizon {name} is given twice for one place. Delete one, or give each its x and y.")
-        if fault := _first_fault(times_ms[rows]):
-            raise error(rows[fault[0]], fault[1])
-    return named
-
-
-def _first_fault(times_ms: Array) -> tuple[int, str] | None:
-    """The first of one place's pairs that no sediment can give, and why."""
-    above_ms = np.zeros(2)
-    for row in np.argsort(times_ms[:, 0], kind="stable"):
-        (pp_ms, ps_ms), interval_ms = times_ms[row], times_ms[row] - above_ms
-        if not 2 * _THINNEST_MS <= pp_ms <= _LATEST_MS:
-            return row, f"pp_time_ms is {pp_ms:g}. Give milliseconds below the seafloor, from 2 to {_LATEST_MS:,.0f}."
-        if interval_ms[0] < _THINNEST_MS:
-            return row, f"pp_time_ms is {pp_ms:g}, within {_THINNEST_MS:g} ms of the horizon above."
-        ratio = float(vp_vs_ratio(*interval_ms))
-        if not _LEAST_VP_VS <= ratio <= _GREATEST_VP_VS:
-            return row, (
-                f"{pp_ms:g} ms and {ps_ms:g} ms give Vp/Vs of {ratio:.2f} in the layer above, but it must be from "
-                f"{_LEAST_VP_VS:g} to {_GREATEST_VP_VS:g}. Are the two swapped, or the horizons crossed?"
-            )
-        above_ms = times_ms[row]
-    return None
 
 
 def _project(places_m: Array, xy_m: Array, distance_m: Array) -> tuple[Array, Array, Array]:

@@ -201,6 +201,12 @@ def test_a_file_or_a_folder_in_the_way(out):
     assert contents(out) == EARLIER
 
 
+@pytest.mark.parametrize("name", ["notes.txt", "notes.txt/sub"])
+def test_a_file_in_the_way_is_named_and_no_program_is_blamed(out, name):
+    with pytest.raises(InputError, match=r"notes\.txt is not a folder\. Choose another folder, or move that file\.$"):
+        staged_folder(out / name, OWNED).__enter__()
+
+
 def test_a_folder_that_refuses_writing_gets_one_line(out, monkeypatch):
     def refuse(*_, **__):
         raise OSError(errno.EACCES, os.strerror(errno.EACCES))

@@ -35,6 +35,12 @@ _RANGES = {
     "too_long": "a list of at most {max_length}",
     "string_too_short": "text of at least {min_length} characters",
 }
+# Keys that are often quoted in a unit a thousand times their own, and the span of values that betrays it.
+_OTHER_UNITS = {
+    "salinity_ppm": ("‰", 5, 100),
+    "gradient_c_per_km": ("°C/m", 0.001, 0.5),
+    "water_m_s": ("km/s", 1.4, 1.6),
+}
 _UNIT_SUFFIX = re.compile(r"_(m|km|ft|s|ms|hz|deg|c|f|ppm|m_s|km_s|c_per_km|fraction|percent)$")
 
 
@@ -191,7 +197,8 @@ def _sentence(mistake: Mistake, model: type[BaseModel], document: YamlDocument) 
     text = mistake.text.rstrip(".")
     if mistake.text.startswith(("Input ", "String ", "Value ")):  # pydantic's own words
         return f"{name} {text.split(' ', 1)[1]}, but is {_shown(mistake.value, None)}."
-    return f"{text}." if not name or text.startswith(name) else f"{name}: {text}."
+    text += "" if text.endswith("?") else "."
+    return text if not name or text.startswith(name) else f"{name}: {text}"
 
 
 def _first_required(keys: Keys, model: type[BaseModel]) -> Keys:
@@ -214,9 +221,18 @@ def _shown(value: Any, spelling: str | None) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def _unit_hint(mistake: Mistake) -> str:
+    key = str(mistake.keys[-1]) if mistake.keys else ""
+    if mistake.code in _RANGES and type(mistake.value) in (int, float) and key in _OTHER_UNITS:
+        unit, low, high = _OTHER_UNITS[key]
+        if low <= mistake.value <= high:
+            return f" Check the unit: for {mistake.value:g} {unit}, write {1000 * mistake.value:g}."
+    return ""
+
+
 def _hint(mistake: Mistake) -> str:
     if not isinstance(mistake.value, str):
-        return ""
+        return _unit_hint(mistake)
     options = re.findall(r"'([^']*)'", mistake.text)
     if close := difflib.get_close_matches(mistake.value[:100].lower(), options, 1):
         return f" Did you mean {close[0]}?"

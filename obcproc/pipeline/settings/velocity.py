@@ -1,23 +1,12 @@
 """The `velocity` section."""
 
-from typing import Annotated, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
-from obcproc.pipeline.settings.base import Settings, YamlPath
+from obcproc.pipeline.settings.base import Settings
+from obcproc.pipeline.settings.horizons import HorizonSource
 from obcproc.pipeline.settings.layers import LayerSource
-
-
-class HorizonRow(Settings):
-    pp_time_ms: float
-    """Below the seafloor, in pp.sgy."""
-    ps_time_ms: float
-    """Of the same bed, in ps.sgy."""
-    horizon: str | int | None = None
-    """A name that joins the rows of one horizon. By default, its place in order of time."""
-    x: float | None = None
-    """With `y`, where the times were read, in the input's own coordinates. Without them they hold everywhere."""
-    y: float | None = None
 
 
 class VelocitySettings(Settings):
@@ -25,7 +14,7 @@ class VelocitySettings(Settings):
 
     layers: LayerSource | None = None
     """A table of top_m, base_m, vp_m_s and vs_m_s, or the same rows inline. With x and y, the layers may vary."""
-    horizons: YamlPath | Annotated[tuple[HorizonRow, ...], Field(min_length=1)] | None = None
+    horizons: HorizonSource | None = None
     """A table of pp_time_ms and ps_time_ms, or the same rows inline: pairs of horizons that the analysis must keep."""
     every: int = Field(1, ge=1)
     """Analyse one station in this many, and interpolate between them."""
