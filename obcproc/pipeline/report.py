@@ -35,6 +35,7 @@ _LAYER_CELLS = 60_000
 _COHER_FREQUENCIES = 40
 _MOST_FILES_LISTED = 40
 _WORDS = ("status", "note", "calibrated_by")
+_IN_PLACE = ("in_place_m3_m2", "in_place_low_m3_m2", "in_place_high_m3_m2")
 
 
 class RunReport:
@@ -120,21 +121,22 @@ def _view(
     most_cells: int,
 ) -> ProfileView:
     stations = {key: np.array([row[key] for row in rows], str if key in _WORDS else float) for key in rows[0]}
-    stations["in_place_m3_m2"] = np.full(len(rows), np.nan)
+    stations |= {key: np.full(len(rows), np.nan) for key in _IN_PLACE}
     columns = velocities.columns
     more, stability_base_m = {}, np.full(len(columns), np.nan)
     if settings.hydrate is not None:
         mean, std = _numbers(folder / "hydrate.csv", "saturation_mean", "saturation_std")
         more = {"saturation": 100 * mean, "saturation_std": 100 * std}
-        stability_base_m, in_place = _numbers(folder / "hydrate_stations.csv", "stability_base_m", "in_place_m3_m2")
-        stations["in_place_m3_m2"][[column.station - 1 for column in columns]] = in_place
+        stability_base_m, *in_place = _numbers(folder / "hydrate_stations.csv", "stability_base_m", *_IN_PLACE)
+        for key, values in zip(_IN_PLACE, in_place, strict=True):
+            stations[key][[column.station - 1 for column in columns]] = values
     grid = LayerGrid.of(columns, velocities.profiles, more, stability_base_m, most_cells)
     images = {str(mode): thumbnail.reduced() for mode, thumbnail in thumbnails.items()}
     shallower: Mode = "ps" if images["ps"].section.fold.any() else "pp"
     middle = grid.columns[len(grid.columns) // 2].layers
     depth_m = float(depth_at_time(middle, shallower, np.array(settings.imaging.length_s)))
     return ProfileView(
-        name, images, grid, stations, _coher(line, stations), line.water_velocity_m_s, depth_m,
+        name, images, grid, stations, _coher(line, stations), _why_uncalibrated(line), line.water_velocity_m_s, depth_m,
         from_sea_level=settings.output.datum == "sea_level", derivative=settings.deconvolution.derivative,
     )  # fmt: skip
 
@@ -158,6 +160,14 @@ def _coher(line: LinePlan, stations: Mapping[str, Array]) -> Section:
             values[plan.number - 1] = np.interp(hertz, found.hertz, found.values).clip(0, 1)
     live, water_m = np.isfinite(values).any(axis=1).astype(int), stations["water_depth_m"]
     return Section(values, 0.0, hertz[1], line.xy_m, stations["distance_m"], stations["station"], water_m, live)
+
+
+def _why_uncalibrated(line: LinePlan) -> str:
+    live = {name for plan in line.stations for name in plan.check.wiring.channels}
+    for name, sensor in (("p", "hydrophone"), ("z", "vertical geophone")):
+        if name not in live:
+            return f"Not measured: no station has a live {sensor}"
+    return "Not measured: no station could be calibrated"
 
 
 def _assumed(settings: PipelineSettings) -> list[str]:

@@ -20,6 +20,7 @@ FLAGS = {
     "above_model": PINK,
 }
 NO_DATA = "#d9dce0"
+PALE_GREEN = "#a6ddce"
 MAPS = ("signed", "grey", "viridis", "cividis", "magma", "hydrate", "doubt")
 
 _PALEST, _DARKEST = 0.985, 0.33

@@ -93,9 +93,11 @@ class ProfileView:
     """For "pp" and "ps"."""
     layers: LayerGrid
     stations: Mapping[str, Array]
-    """The columns of stations.csv, and in_place_m3_m2. A figure that is missing is NaN."""
+    """The columns of stations.csv, and hydrate in place with its range. A figure that is missing is NaN."""
     coher: Section
     """Of Z against the hydrophone, with frequency as its vertical axis."""
+    why_uncalibrated: str
+    """What the panels of calibration say if they are empty."""
     water_velocity_m_s: float
     depth_m: float
     """How deep the sections are drawn: as far as both images reach."""

@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from obcproc.core.arrays import Array
 from obcproc.core.resampling import resample
 from obcproc.core.section import Section
+from obcproc.report.colours import NO_DATA
 from obcproc.report.content import ProfileView, cell_edges
 from obcproc.report.panels import MODES, Scale, end_time_s, image_scale, in_place_chart, layer_scales
 from obcproc.report.paper import Sheet, coloured, pixels_of, sheet, show
@@ -18,6 +21,9 @@ from obcproc.wavefield.deconvolution import Mode
 
 _MARGIN = 0.03
 """The share of a panel that lies above the seafloor."""
+# Dots far apart, so that the event shows between them.
+_HORIZON = {"color": "0.05", "linewidth": 1.4, "dashes": (0.01, 5), "dash_capstyle": "round", "label": "horizon"}
+_STABILITY_BASE = {"color": "0.1", "linewidth": 0.8, "dashes": (4, 2), "label": "base of the stability zone"}
 
 
 def draw_images(path: Path, profile: ProfileView) -> None:
@@ -34,7 +40,9 @@ def draw_images(path: Path, profile: ProfileView) -> None:
                 resample(trace, place + shift_s * height / (end_s - top_s), height)
                 for trace, shift_s in zip(section.samples, seafloor_s, strict=True)
             ]
-            _show_traces(axes, np.reshape(traces, (-1, height)), column, image_scale(profile, mode), (top_s, end_s))
+            time_s = top_s + (np.arange(height) + 0.5) * (end_s - top_s) / height
+            lit = _without_unlit(np.reshape(traces, (-1, height)), time_s, seafloor_s)
+            _show_traces(axes, lit, column, image_scale(profile, mode), (top_s, end_s))
         page.along_profile(profile.extent_m)
 
 
@@ -44,23 +52,40 @@ def draw_montage(path: Path, profile: ProfileView) -> None:
     layers = ProfileLayers(grid.distance_m, [column.layers for column in grid.columns])
     horizons_m = np.where(grid.horizon > 0, grid.base_m, np.nan)
     top_m, end_m = span_m = _span(profile, profile.depth_m, 1.0)
-    with sheet(path, [2.2, *[1.5] * (len(scales) // 2 + 1)]) as page:
+    with sheet(path, [2.2, *[1.5] * (len(scales) // 2 + 1)], key_in=0.22) as page:
         for mode, title in MODES.items():
             axes = page.panel(title, f"Depth below {_datum(profile)} (m)")
             width, height = pixels_of(axes)
             section, column = _visible(profile, mode, width)
             step_m = (end_m - top_m) / height
             axis = DepthAxis(top_m + step_m / 2, step_m, height, profile.from_sea_level)
-            _show_traces(
-                axes, to_depth(section, mode, layers, axis).samples, column, image_scale(profile, mode), span_m
-            )
-            for colour, points in (("0.1", 0.6), ("#ffd92f", 0.3)):
-                _draw_horizons(axes, profile, horizons_m, grid.horizon, color=colour, linewidth=points)
+            image = to_depth(section, mode, layers, axis)
+            traces = _without_unlit(image.samples, image.axis, axis.seafloor_m(section))
+            _show_traces(axes, traces, column, image_scale(profile, mode), span_m)
+            _draw_horizons(axes, profile, horizons_m, grid.horizon, **_HORIZON)
         for scale in scales:
             _draw_layers(page, profile, scale, span_m)
         if "saturation" in grid.values:
             draw_chart(page, in_place_chart(profile))
         page.along_profile(profile.extent_m)
+        _draw_key(page, profile, horizons_m, end_m)
+
+
+def _draw_key(page: Sheet, profile: ProfileView, horizons_m: Array, end_m: float) -> None:
+    """It lists a line only if that is in view."""
+    grid = profile.layers
+    deepest_m = end_m - grid.water_depth_m * profile.from_sea_level
+    lines = ((_HORIZON, horizons_m.T), (_STABILITY_BASE, grid.stability_base_m))
+    styles: list[dict[str, Any]] = [style for style, depth_m in lines if (depth_m <= deepest_m).any()]
+    grey = "no data, or hydrate not estimated" if "saturation" in grid.values else "no data"
+    styles.append({"color": NO_DATA, "linewidth": 6, "solid_capstyle": "butt", "label": grey})
+    handles = [Line2D([], [], **style) for style in styles]
+    page.figure.legend(handles=handles, loc="lower center", ncols=len(handles), fontsize=6.5, handlelength=2.6)
+
+
+def _without_unlit(traces: Array, axis: Array, seafloor: Array) -> Array:
+    """Below the seafloor, only a sample that no ray reached is exactly zero."""
+    return np.where((traces == 0) & (axis >= seafloor[:, None]), np.nan, traces)
 
 
 def _datum(profile: ProfileView) -> str:
@@ -107,9 +132,7 @@ def _draw_layers(page: Sheet, profile: ProfileView, scale: Scale, span_m: tuple[
         axes.set_title("hatched: assumed", loc="right", y=1, pad=4, fontsize=6.5)
     show(axes, pixels, scale, span_m)
     if scale.key.startswith("saturation") and np.isfinite(grid.stability_base_m).any():
-        style = {"color": "0.1", "linewidth": 0.8, "dashes": (4, 2), "label": "base of the stability zone"}
-        _draw_horizons(axes, profile, grid.stability_base_m[:, None], np.ones((len(count), 1)), **style)
-        axes.legend(loc="lower right", fontsize=6.5, frameon=True, edgecolor="none", framealpha=0.85)
+        _draw_horizons(axes, profile, grid.stability_base_m[:, None], np.ones((len(count), 1)), **_STABILITY_BASE)
 
 
 def _draw_horizons(axes: Axes, profile: ProfileView, depth_m: Array, number: Array, **style: object) -> None:

@@ -1,12 +1,12 @@
 """The panels that both the page and the figures draw: their names, units and scales."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from obcproc.core.arrays import Array
 from obcproc.imaging.rays import depth_at_time
-from obcproc.report.colours import BLUE, GREEN, ORANGE
+from obcproc.report.colours import BLUE, GREEN, ORANGE, PALE_GREEN
 from obcproc.report.content import ProfileView, image_clip_level
 from obcproc.wavefield.deconvolution import Mode
 
@@ -35,6 +35,16 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Spread:
+    """A bar through each value of a chart's first series."""
+
+    label: str
+    colour: str
+    low: Array
+    high: Array
+
+
+@dataclass(frozen=True)
 class Chart:
     """Figures along the profile. The axis spans at least `low` to `high`, so that a quiet line looks quiet."""
 
@@ -43,6 +53,9 @@ class Chart:
     low: float
     high: float
     series: list[Series]
+    spread: Spread | None = None
+    absence: str = "Not measured"
+    """What the panel says if it has no values."""
 
 
 COHER = Scale("coher", "Coher of Z and the hydrophone", "1 is a perfect match", "viridis", 0.0, 1.0)
@@ -87,8 +100,9 @@ def layer_scales(profile: ProfileView) -> list[Scale]:
 def quality_charts(profile: ProfileView) -> list[Chart]:
     pp = profile.images["pp"].section
     folds = [Series("P-P, stations", BLUE, pp.distance_m, pp.fold), _series(profile, "ps_fold", "P-SV, shots", ORANGE)]
+    residuals = _chart(profile, "Calibration residual", "dB", -30, 0, z_residual_db="Z", x_residual_db="X")
     return [
-        _chart(profile, "Calibration residual", "dB", -30, 0, z_residual_db="Z", x_residual_db="X"),
+        replace(residuals, absence=profile.why_uncalibrated),
         Chart("Fold", "Count", 0, 4, folds),
         _chart(profile, "Position", "m", -5, 5, moved_m="moved", depth_change_m="deeper"),
         _chart(profile, "Orientation", "Degrees", -10, 10, turn_deg="turn", tilt_deg="tilt"),
@@ -97,7 +111,9 @@ def quality_charts(profile: ProfileView) -> list[Chart]:
 
 
 def in_place_chart(profile: ProfileView) -> Chart:
-    return Chart("Hydrate in place", "m³ under each m²", 0, 1, [_series(profile, "in_place_m3_m2", "mean", GREEN)])
+    mean, stations = _series(profile, "in_place_m3_m2", "mean", GREEN), profile.stations
+    spread = Spread("range", PALE_GREEN, stations["in_place_low_m3_m2"], stations["in_place_high_m3_m2"])
+    return Chart("Hydrate in place", "m³ under each m²", 0, 1, [mean], spread, "Not estimated")
 
 
 def _chart(profile: ProfileView, title: str, unit: str, low: float, high: float, **labels: str) -> Chart:

@@ -68,12 +68,15 @@ class Sheet:
 
 
 @contextmanager
-def sheet(path: Path, heights_in: list[float], across: int = 2) -> Iterator[Sheet]:
-    """Save the sheet at the end of the block. The user's own matplotlib settings play no part."""
+def sheet(path: Path, heights_in: list[float], across: int = 2, key_in: float = 0.0) -> Iterator[Sheet]:
+    """Save the sheet at the end of the block. The user's own matplotlib settings play no part.
+
+    `key_in` is room at the foot for a legend.
+    """
     defaults = {key: value for key, value in rcParamsDefault.items() if not key.startswith(("backend", "interactive"))}
     with rc_context(defaults | _STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing", UserWarning)
-        height_in = sum(heights_in) + len(heights_in) * (_ABOVE_IN + _BELOW_IN) + _FOOT_IN
+        height_in = sum(heights_in) + len(heights_in) * (_ABOVE_IN + _BELOW_IN) + _FOOT_IN + key_in
         made = Sheet(Figure(figsize=(_WIDTH_IN, height_in), dpi=DPI), heights_in, across)
         yield made
         made.figure.savefig(path, dpi=DPI, pil_kwargs={"compress_level": 2})

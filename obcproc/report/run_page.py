@@ -68,7 +68,7 @@ def pack_profile(profile: ProfileView, most_samples: int) -> PackedProfile:
         "layers": layers | {"values": dict(grid.values)},
         "scales": scales,
         "inPlace": in_place_chart(profile) if "saturation" in grid.values else None,
-        "coher": _traces(profile.coher) | {"scale": COHER},
+        "coher": _traces(profile.coher) | {"scale": COHER, "absence": profile.why_uncalibrated},
         "charts": quality_charts(profile),
         "stations": {name: stations[name].tolist() for name in ("x", "y")} | _cells(stations["distance_m"]),
         "changed": [

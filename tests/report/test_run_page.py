@@ -15,7 +15,7 @@ from support.reports import repeated, run_and_keep, write_report
 from support.runs import read_image, read_rows, write_pipeline
 
 import obcproc
-from obcproc.report.colours import colour_map
+from obcproc.report.colours import PALE_GREEN, colour_map
 from obcproc.velocity.profile import Source
 
 HYDRATE = {"seafloor_temperature_c": 5, "gradient_c_per_km": 25, "salinity_ppm": 35000, "clay_fraction": 0.5}
@@ -111,6 +111,30 @@ def test_the_readout_agrees_with_the_files(page, out):
     assert number("Vp/Vs #", text) == approx(layers.vp_m_s[4] / layers.vs_m_s[4], abs=0.05)
     assert number(": # ms", readout(panel(page, "Clock"), 124, 0)) == approx(12, abs=0.5)
     assert number("Coher #", readout(panel(page, "Coher of Z and the hydrophone"), 50, 60)) > 0.9
+
+
+def test_hydrate_in_place_shows_its_range(page, out):
+    [row] = [row for row in read_rows(out / "hydrate_stations.csv") if row["station"] == "3"]
+    low, mean, high = (float(row[f"in_place{end}_m3_m2"]) for end in ("_low", "", "_high"))
+    chart, pale = panel(page, "Hydrate in place"), list(bytes.fromhex(PALE_GREEN[1:]))
+    text = readout(chart, 50, mean)
+    assert [number("range: #", text), number(" to #", text)] == approx([low, high], abs=0.06)
+    assert colour(chart, float(row["distance_m"]), (mean + high) / 2) == pale
+    assert (np.rint(255 * imread(out / "montage.png")[-600:-200, 1250:, :3]) == pale).all(axis=2).any()
+
+
+def test_no_warning_is_hidden_and_folded_findings_say_so(browser, run, out, tmp_path):
+    pipeline, given = run
+    notes, warnings = ([f"{kind} {i}. " * 30 for i in range(20)] for kind in ("Finding", "Warning"))
+    report = write_report(pipeline, tmp_path, {"": repeated(given, tmp_path, out, 1)}, notes, warnings)
+    with opened(browser, report) as page:
+        assert page.locator("#warnings li:visible").count() == 20
+        assert page.evaluate(
+            "[...document.querySelectorAll('.remarks')].every(list => list.scrollHeight <= list.clientHeight)"
+        )
+        assert page.locator("#notes li:visible").count() == 6
+        page.click("text=14 more")
+        assert page.locator("#notes li:visible").count() == 20
 
 
 def test_zoom_and_pan_are_linked(page):

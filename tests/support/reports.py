@@ -60,12 +60,12 @@ def repeated(given, folder, source, times):
     return line, replace(velocities, columns=columns, profiles=velocities.profiles * times), each(rows, row), long
 
 
-def write_report(pipeline, folder, profiles):
+def write_report(pipeline, folder, profiles, notes=(), warnings=()):
     """`profiles` holds what `repeated` returns, by name."""
     surveys = {name: given[0].survey for name, given in profiles.items()}
     report = RunReport(pipeline, load_settings(pipeline, PipelineSettings), surveys)
     for name, given in profiles.items():
         report.add(name, folder / name, *given)
     with execution.start(1, None, 1, None) as executor:
-        report.write(folder, [], [], executor)
+        report.write(folder, notes, warnings, executor)
     return folder / "report.html"

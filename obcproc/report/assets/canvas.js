@@ -21,7 +21,7 @@ function write(context, text, x, y, { align = "center", size = 11, weight = 400,
 
 /** Say in the middle of a plot why it is empty. */
 function writeAbsence(context, plot, words) {
-  write(context, words, plot.margin.left + plot.width / 2, plot.margin.top + plot.height / 2, { size: 13 });
+  write(context, words, plot.margin.left + plot.width / 2, plot.margin.top + plot.height / 2, { size: 13, most: plot.width - 8 });
 }
 
 /** Stroke a line through `count` points, broken wherever one is not a number. */

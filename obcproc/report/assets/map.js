@@ -40,10 +40,23 @@ function mapPlot(section, map, table, chosen, choose) {
         const known = Number.isFinite(station.value);
         dot(context, ...point(station), known ? 4 : 2, known ? colourOf(table, station.value / map.most) : SOFT);
       }
+      // A name that would cover another moves by whole rows, and gets a leader.
+      const taken = [], row = 15;
+      context.font = `700 12px ${FONT}`;
       lines.forEach((line, index) => {
         const [px, py] = point(line.at(-1)), left = px > plot.margin.left + plot.width - 110;
         const style = { align: left ? "right" : "left", size: 12, colour: INK, weight: line === own ? 700 : 400, most: 200 };
-        write(context, map.names[index], px + (left ? -6 : 8), py - 13, style);
+        const width = Math.min(context.measureText(map.names[index]).width, style.most), x = px + (left ? -6 : 8);
+        const from = left ? x - width : x, to = from + width, step = py > plot.margin.top + plot.height / 2 ? -row : row;
+        let y = py - 13;
+        while (taken.some(other => from < other.to && other.from < to && Math.abs(y - other.y) < row - 0.1)) y += step;
+        taken.push({ from, to, y });
+        if (y !== py - 13) stroke(context, 2, i => (i ? [x, y] : [px, py]), "#9aa5b1", 0.7);
+        context.save();
+        // A halo, since a name that has moved may lie on a line.
+        Object.assign(context, { shadowColor: "#fff", shadowBlur: 3 });
+        write(context, map.names[index], x, y, style);
+        context.restore();
       });
     },
     read(x, y) {

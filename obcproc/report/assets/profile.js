@@ -155,7 +155,7 @@ class Profile {
       ...this.common, title: scale.title, y: new Range([0, coher.end]), yLabel: "Frequency (Hz)", up: true, moves: "x",
       colourBar: () => scale,
       paint: (context, plot) =>
-        coher.live.includes(1) ? paintTraces(context, plot, coher, scale) : writeAbsence(context, plot, "Not measured"),
+        coher.live.includes(1) ? paintTraces(context, plot, coher, scale) : writeAbsence(context, plot, coher.absence),
       read: (x, hertz) => {
         const trace = coher.traceAt(x);
         return this.locate(x, NaN, [`${fixed(hertz)} Hz`, trace >= 0 && `Coher ${fixed(Math.min(coher.valueBetween(trace, hertz, hertz), 1), 2)}`]);
