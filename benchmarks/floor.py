@@ -9,22 +9,15 @@ import scipy.fft
 import segyio
 
 
-def best_seconds(work: Callable[[], object], rounds: int = 5) -> float:
-    """The quickest of several rounds, which is the one that other programs disturbed least."""
-    return min(timeit.repeat(work, number=1, repeat=rounds))
+def median_seconds(work: Callable[[], object], rounds: int = 5) -> float:
+    return statistics.median(timeit.repeat(work, number=1, repeat=rounds))
 
 
 def seconds_a_station(folder: Path) -> float:
-    """P, Z and X of 120 shots are read as IBM floats and transformed, and two of the three transformed back.
-
-    It is the median of several rounds, since the whole runs that are measured against it cannot escape other programs.
-    """
+    """P, Z and X of 120 shots are read as IBM floats and transformed, and two of the three transformed back."""
     if not (path := folder / "floor.sgy").exists():
         with segyio.open(folder / "base" / "line.sgy", ignore_geometry=True) as line:
             traces = line.trace.raw[:360]
         segyio.tools.from_array2D(str(path), traces, format=segyio.SegySampleFormat.IBM_FLOAT_4_BYTE)
     with segyio.open(path, ignore_geometry=True) as file:
-        rounds = timeit.repeat(
-            lambda: scipy.fft.irfft(scipy.fft.rfft(file.trace.raw[:], 4096)[:240]), number=16, repeat=7
-        )
-    return statistics.median(rounds) / 16
+        return median_seconds(lambda: scipy.fft.irfft(scipy.fft.rfft(file.trace.raw[:], 4096)[:240]), 100)

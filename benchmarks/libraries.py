@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import obcproc
-from benchmarks.floor import best_seconds
+from benchmarks.floor import median_seconds
 from obcproc.imaging.rays import trace_rays
 from obcproc.io.layer_table import read_layers
 
@@ -25,10 +25,11 @@ def _separation(folder: Path, floor_s: float) -> str:
     _, reduced = obcproc.check_station(gather, end_s=3.2)
     shots, samples = gather.p.shape
     sizes = {"nt": samples, "nr": shots, "dt": gather.interval_s, "dr": 50, "nffts": (256, 4096)}
-    theirs_s = best_seconds(
+    theirs_s = median_seconds(
         lambda: WavefieldDecomposition(gather.p, gather.z, rho=1030, vel=1498, kind="analytical", **sizes)
     )
-    ours_s = best_seconds(lambda: obcproc.separate(reduced))
+    calibrated = obcproc.apply_calibration(reduced, obcproc.calibrate(reduced))
+    ours_s = median_seconds(lambda: obcproc.separate(calibrated))
     return f"separating {shots} shots: PyLops {theirs_s / floor_s:.1f} floors, obcproc {ours_s / floor_s:.2f}"
 
 
@@ -62,6 +63,6 @@ def _rays(folder: Path, floor_s: float) -> str:
 
     apart_ms = 1000 * np.abs(theirs() - ours()).max()
     return (
-        f"{len(range_m) * len(depths_m)} P-SV rays: LayTracer {best_seconds(theirs) / floor_s:.1f} floors, "
-        f"obcproc {best_seconds(ours) / floor_s:.3f}; times differ by at most {apart_ms:.3f} ms"
+        f"{len(range_m) * len(depths_m)} P-SV rays: LayTracer {median_seconds(theirs) / floor_s:.1f} floors, "
+        f"obcproc {median_seconds(ours) / floor_s:.3f}; times differ by at most {apart_ms:.3f} ms"
     )

@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 
 from benchmarks import lines
-from benchmarks.floor import best_seconds, seconds_a_station
+from benchmarks.floor import median_seconds, seconds_a_station
 
 _COMMAND = (sys.executable, "-m", "obcproc")
 _SURVEY_STATIONS = 8640
@@ -69,7 +69,7 @@ def _each_s(short: Cost, long: Cost, copies: int) -> float:
 
 
 def measure(folder: Path, _: float) -> Iterator[str]:
-    help_s = best_seconds(lambda: subprocess.run([*_COMMAND, "--help"], capture_output=True, check=True))
+    help_s = median_seconds(lambda: subprocess.run([*_COMMAND, "--help"], capture_output=True, check=True))
     yield f"--help: {help_s:.2f} s"
     line = lines.write_line(folder, "one", 1)
     (given, automatic), _ = _costs(folder, [Case(line, True, None), Case(line, False, None)])

@@ -8,7 +8,7 @@ import numpy as np
 
 import obcproc
 from benchmarks import lines
-from benchmarks.floor import best_seconds
+from benchmarks.floor import median_seconds
 from obcproc.io.layer_table import read_layers
 from obcproc.io.survey import read_gather
 from obcproc.pipeline.indexing import index_profiles
@@ -23,13 +23,13 @@ def measure(folder: Path, floor_s: float) -> Iterator[str]:
     settings = InputSettings(files=[lines.write_line(folder, "index", 8)])
     stations = index_profiles(settings)[""].stations
     traces = sum(len(station.components) * len(station.geometry.range_m) for station in stations)
-    yield f"header index: {traces / best_seconds(lambda: index_profiles(settings)):,.0f} traces a second"
+    yield f"header index: {traces / median_seconds(lambda: index_profiles(settings)):,.0f} traces a second"
 
     station, layers, said = stations[8], read_layers(folder / "base" / "layers.csv").columns[0], []
 
     def stage(name: str, work: Callable[..., Any], *arguments: Any) -> Any:
         result = work(*arguments)
-        said.append(f"{name}: {best_seconds(lambda: work(*arguments), 20) / floor_s:.2f} floors")
+        said.append(f"{name}: {median_seconds(lambda: work(*arguments), 20) / floor_s:.2f} floors")
         return result
 
     gather = stage("read", read_gather, station, station.geometry.range_m < _REACH_M, 3.1)
