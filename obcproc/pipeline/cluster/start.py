@@ -32,7 +32,10 @@ _LOCAL_CONFIG = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 << 20,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 << 20,
     "distributed.nanny.pre-spawn-environ.MALLOC_TOP_PAD_": 32 << 20,
+    # Dask's watch on itself would take a tenth of a core from the work.
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "3s",
     # A laptop that slept has not lost its workers.
     "distributed.scheduler.worker-ttl": None,
 }
@@ -109,7 +112,7 @@ def _local(stack: ExitStack, count: int, tls: TlsSettings | None, dashboard: boo
                 scheduler_kwargs={"dashboard": dashboard, "dashboard_address": _ANY_LOOPBACK_PORT},
             )  # fmt: skip
             stack.callback(_close, cluster)
-            client = _client(stack, cluster.scheduler_address, security)
+            client = _client(stack, cluster.scheduler_address, security, direct_to_workers=True)
             client.run(gc.set_threshold, *gc.get_threshold())
             return Connection(client, None)
     except (OSError, RuntimeError) as error:
@@ -184,10 +187,10 @@ def _submit_jobs(cluster: Any, settings: ClusterSettings) -> None:
         raise InputError(f"The {settings.kind} queue refused the job: {said}. Check cluster.options.") from error
 
 
-def _client(stack: ExitStack, address: str, security: Any) -> Any:
+def _client(stack: ExitStack, address: str, security: Any, **options: Any) -> Any:
     from distributed import Client
 
-    client = Client(address, security=security, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    client = Client(address, security=security, timeout=_CONNECT_TIMEOUT_S, set_as_default=False, **options)
     stack.callback(_close, client)
     # A scheduler without Bokeh has the address, but no dashboard at it.
     with suppress(Exception):
