@@ -51,6 +51,7 @@ class ImageFiles:
         self._axes = {
             mode: depth_axis(layers, mode, time_s, water_m if self._from_sea_level else None) for mode in _MODES
         }
+        self.velocity_axis = self._axes["pp"].without_lead()
         self.thumbnails = {mode: Thumbnail() for mode in _MODES}
 
     def append(self, mode: Mode, section: Section) -> None:
@@ -60,7 +61,7 @@ class ImageFiles:
         self._writers[f"{mode}_depth"].append(to_depth(section, mode, self._profile, self._axes[mode]))
         if mode == "ps":
             self._writers["ps_in_pp_time"].append(self._on_datum(to_pp_time(section, self._profile)))
-            velocities = velocity_sections(section, self._profile, self._axes["pp"].without_lead(), self._water_m_s)
+            velocities = velocity_sections(section, self._profile, self.velocity_axis, self._water_m_s)
             for name, velocity in zip(_VELOCITIES, velocities, strict=True):
                 self._writers[name].append(velocity)
 

@@ -9,11 +9,9 @@ import numpy as np
 from obcproc.core.columns import VelocityColumn
 from obcproc.core.section import Section
 from obcproc.hydrate.layers import DEEPEST_M, LayerEstimates
-from obcproc.imaging.moveout import image_times
+from obcproc.io.coordinates import Frame
 from obcproc.io.segy.write_section import section_writer
-from obcproc.io.survey import Survey
-from obcproc.pipeline.settings.pipeline import PipelineSettings
-from obcproc.velocity.registration import depth_axis
+from obcproc.velocity.registration import DepthAxis
 
 OUTPUT = "hydrate.sgy"
 
@@ -25,18 +23,11 @@ def write_hydrate_section(
     estimates: LayerEstimates,
     columns: Sequence[VelocityColumn],
     pieces: Sequence[Section],
-    survey: Survey,
-    settings: PipelineSettings,
+    axis: DepthAxis,
+    frame: Frame,
+    model: str,
 ) -> None:
     """Write a trace for each of those in `pieces`, the stretches of the P-SV image, whose samples are not read."""
-    assert settings.hydrate is not None
-    from_sea_level = settings.output.datum == "sea_level"
-    axis = depth_axis(
-        [column.layers for column in columns],
-        "pp",
-        image_times(survey.interval_s, settings.imaging.length_s),
-        np.array([column.water_depth_m for column in columns]) if from_sea_level else None,
-    ).without_lead()
     axis_m = axis.start_m + axis.interval_m * np.arange(axis.count)
     means = np.split(np.nan_to_num(estimates.mean, nan=_NOT_ESTIMATED), np.flatnonzero(np.diff(estimates.column)) + 1)
     stations = {
@@ -50,11 +41,11 @@ def write_hydrate_section(
         "Mean gas-hydrate saturation, as a fraction of the pore space",
         "CDP is the station's number. A dropped station has a dead trace",
         "Datum: sea level. The seafloor is at the water depth"
-        if from_sea_level
+        if axis.from_sea_level
         else "Datum: the seafloor is at depth zero",
-        f"A value of {_NOT_ESTIMATED:g} marks what was not estimated. Model: {settings.hydrate.model}",
+        f"A value of {_NOT_ESTIMATED:g} marks what was not estimated. Model: {model}",
     ]
-    with section_writer(folder / OUTPUT, survey.frame, description) as writer:
+    with section_writer(folder / OUTPUT, frame, description) as writer:
         for piece in pieces:
             samples = np.full((len(piece.number), axis.count), _NOT_ESTIMATED, np.float32)
             for trace, number, seafloor_m in zip(samples, piece.number, axis.seafloor_m(piece), strict=True):

@@ -126,7 +126,9 @@ def _run_profile(
     if settings.hydrate is not None:
         vs_is_trend = [profile.source[1] == Source.TREND for profile in velocities.profiles]
         found = hydrate.estimate_hydrate(settings.hydrate, velocities.columns, survey.frame, folder, vs_is_trend)
-        hydrate_section.write_hydrate_section(folder, found.layers, velocities.columns, places, survey, settings)
+        hydrate_section.write_hydrate_section(
+            folder, found.layers, velocities.columns, places, files.velocity_axis, survey.frame, settings.hydrate.model
+        )
         notes, warnings = notes + doubts + found.summary, warnings + found.warnings
     pages.add(name, folder, line, velocities, rows, files.thumbnails)
     return [*notes, station_count(rows)], warnings

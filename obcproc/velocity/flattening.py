@@ -7,7 +7,7 @@ import numpy as np
 from obcproc.core.arrays import Array
 from obcproc.core.interpolation import cut
 from obcproc.core.layers import Layers
-from obcproc.core.signal import fast_length, ramp, spectra, traces_of
+from obcproc.core.signal import fast_length, filtered, frequencies_hz, ramp
 from obcproc.imaging.rays import trace_rays
 from obcproc.wavefield.deconvolution import Mode, Reflectivity
 
@@ -36,13 +36,9 @@ def for_picking(reflectivity: Reflectivity) -> Reflectivity:
     """Cut the lowest frequencies, with zero phase. They time no event, and on single traces are mostly ground noise."""
     axes, corner_hz = reflectivity.axes, low_cut_hz(reflectivity)
     length = fast_length(axes.count + 4 / (corner_hz * axes.interval_s))
-    gain = ramp(np.fft.rfftfreq(length, axes.interval_s), 0.4 * corner_hz, 1.6 * corner_hz)
-
-    def filtered(traces: Array) -> Array:
-        return traces_of(spectra(traces, length) * gain, length)[:, : axes.count]
-
-    ps = None if reflectivity.ps is None else filtered(reflectivity.ps)
-    return replace(reflectivity, pp=filtered(reflectivity.pp), ps=ps)
+    gain = ramp(frequencies_hz(length, axes.interval_s), 0.4 * corner_hz, 1.6 * corner_hz)
+    ps = None if reflectivity.ps is None else filtered(reflectivity.ps, length, gain)[:, : axes.count]
+    return replace(reflectivity, pp=filtered(reflectivity.pp, length, gain)[:, : axes.count], ps=ps)
 
 
 def event_times_s(reflectivity: Reflectivity, layers: Layers, mode: Mode) -> Array:
